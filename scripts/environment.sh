@@ -3,15 +3,23 @@
 root=$(cd "$(dirname "${BASH_SOURCE[0]}")/.." && pwd)
 venv=${SGT_EXACT_VENV:-$root/.venv}
 
+oldest_python=3.11
+newest_python=3.14
+
+# find_python [VERSION]: print an interpreter of that version, or else of any that is supported.
 find_python() {
-    local candidate
-    for candidate in ${PYTHON:+"$PYTHON"} python3 python3.{14..11} python; do
-        if "$candidate" -c 'import sys; sys.exit(not (3, 11) <= sys.version_info < (3, 15))' 2>/dev/null; then
+    local low=${1:-$oldest_python} high=${1:-$newest_python} minor names=(python3) candidate
+    local check="import sys; sys.exit(not (${low/./,}) <= sys.version_info[:2] <= (${high/./,}))"
+    for ((minor = ${high#3.}; minor >= ${low#3.}; minor--)); do
+        names+=("python3.$minor")
+    done
+    for candidate in ${PYTHON:+"$PYTHON"} "${names[@]}" python; do
+        if "$candidate" -c "$check" 2>/dev/null; then
             echo "$candidate"
             return
         fi
     done
-    echo "error: Python 3.11 to 3.14 is needed; install it, or name it in \$PYTHON" >&2
+    echo "error: Python ${1:-$low to $high} is needed; install it, or name it in \$PYTHON" >&2
     return 2
 }
 
