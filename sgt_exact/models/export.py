@@ -55,15 +55,21 @@ def lp_text(program: Program) -> str:
     return "\n".join([*lines, "End", ""])
 
 
-def mps_text(program: Program) -> str:
-    """Return the program in free MPS format."""
+def mps_text(program: Program, *, objsense: bool) -> str:
+    """Return the program in free MPS format. Without the section OBJSENSE, it can only minimise."""
     columns, rows, objective = _without_offset(program)
+    costs, lines = objective.weights, ["NAME"]
+    if objective.maximize and objsense:
+        lines += ["OBJSENSE", "  MAX"]
+    elif objective.maximize:
+        costs = {place: -weight for place, weight in costs.items()}
+        lines.append("* The objective is negated: the model's maximum is minus this minimum.")
     names, sides = _names(column.name for column in columns), _sides(rows)
     entries: list[list[tuple[str, float]]] = [[] for _ in columns]
-    for row, weights, _, _ in [("COST", objective.weights, "N", 0), *sides]:
+    for row, weights, _, _ in [("COST", costs, "N", 0), *sides]:
         for place, weight in weights.items():
             entries[place].append((row, weight))
-    lines = ["NAME", *(["OBJSENSE", "  MAX"] if objective.maximize else []), "ROWS", " N  COST"]
+    lines += ["ROWS", " N  COST"]
     lines += [f" {sense}  {name}" for name, _, sense, _ in sides]
     lines.append("COLUMNS")
     for is_integer, places in groupby(range(len(columns)), lambda i: columns[i].is_integer):

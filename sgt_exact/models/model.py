@@ -132,9 +132,17 @@ class Model:
         """Return the model as the text of an LP file."""
         return lp_text(self._program)
 
-    def to_mps(self) -> str:
-        """Return the model as the text of a free-format MPS file."""
-        return mps_text(self._program)
+    def to_mps(self, *, objsense: bool = True) -> str:
+        """Return the model as the text of a free-format MPS file.
+
+        Parameters
+        ----------
+        objsense
+            Whether the file may have the section OBJSENSE, which GLPK rejects. If not, a model
+            that maximises is written as the minimisation of the negated objective. The best sets
+            are the same, and the objective's value has the other sign.
+        """
+        return mps_text(self._program, objsense=objsense)
 
 
 def _disjoint_positive_tests(instance: Instance) -> int:
