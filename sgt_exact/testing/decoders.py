@@ -6,20 +6,14 @@ from typing import Literal, NamedTuple, TypeAlias
 
 from hypothesis import strategies as st
 
-from sgt_exact.decoding.decoders import decoder_of
-from sgt_exact.decoding.solve import solve
+from sgt_exact.decoding.decoders import Decoder as Row
+from sgt_exact.decoding.decoders import Settings, decoder_of
 from sgt_exact.problem.instance import Instance, assuming, require_instance
 from sgt_exact.problem.labels import counted
 from sgt_exact.runtime.arguments import listed, one_of, whole
+from sgt_exact.runtime.deadline import Deadline
 from sgt_exact.runtime.errors import InvalidValueError
-from sgt_exact.runtime.plugins import (
-    Plugin,
-    answer_of,
-    crash_report,
-    items_in,
-    resolve,
-    run_decoder,
-)
+from sgt_exact.runtime.plugins import Plugin, crash_report, items_in, resolve, run_decoder
 from sgt_exact.testing import reproduction
 from sgt_exact.testing.claims import CLAIMS, FAULTS, Claim, Decoder, equivalents
 from sgt_exact.testing.planting import landmarks, screens
@@ -38,10 +32,11 @@ _UP_TO_TIES: dict[str, _Asked] = {"sss": "smallest", "most_likely": "most_likely
 
 
 class _Subject(NamedTuple):
-    """The decoder that is checked, and the one that it should repeat."""
+    """The decoder that is checked, and the one that it should repeat, as given and as a row."""
 
     decoder: Decoder
     same_as: Plugin | None
+    other: Row | None
 
 
 class _Failure(NamedTuple):
@@ -93,6 +88,7 @@ def check_decoder(
     if claims is None:
         claims = ("satisfying", "smallest") if same_as is None else ()
     claimed: list[_Asked] = [one_of("a claim", claim, CLAIMS) for claim in listed("claims", claims)]
+    other = None
     if same_as is not None:
         other = decoder_of(same_as, None if isinstance(same_as, str) else "other")
         if other.is_random:
@@ -100,7 +96,7 @@ def check_decoder(
         claimed.append(_UP_TO_TIES.get(other.name, "same_as"))
     if not claimed:
         raise InvalidValueError(f"claims is empty; choose from {', '.join(CLAIMS)}")
-    subject = _Subject(decoder, same_as)
+    subject = _Subject(decoder, same_as, other)
     max_n, examples = whole("max_n", max_n, least=1), whole("examples", examples, least=1)
 
     def holds(instance: Instance, claims: Sequence[_Asked] = claimed) -> None:
@@ -178,19 +174,15 @@ def _failure(subject: _Subject, claims: Sequence[_Asked], instance: Instance) ->
             if failure := variation(len(answer), singly=False):
                 return variation(len(answer), singly=True) or failure
         elif claim == "same_as":
-            assert subject.same_as is not None
-            if answer != (other := _answer_of(subject.same_as, instance)):
+            row = subject.other
+            assert row is not None
+            other = row.decode(row.question(instance), Deadline(), Settings()).defectives
+            if answer != other:
                 text = f"the answer is {list(answer)}, but the other decoder's is {list(other)}"
                 return _Failure(instance, claim, claim, text)
         elif fault := FAULTS[claim](instance, set(answer)):
             return _Failure(instance, claim, claim, f"the answer {list(answer)} {fault}")
     return None
-
-
-def _answer_of(other: Plugin, instance: Instance) -> tuple[int, ...]:
-    if isinstance(other, str):
-        return solve(instance, other).defectives
-    return answer_of(other, assuming(instance), instance.design.n)
 
 
 def _shrunk(subject: _Subject, failure: _Failure) -> _Failure:

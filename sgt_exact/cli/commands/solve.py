@@ -1,5 +1,7 @@
 """The `solve` command."""
 
+from collections.abc import Callable
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Annotated
 
@@ -14,7 +16,7 @@ from sgt_exact.cli.folders import Found, instances_in, refuse_other_file
 from sgt_exact.cli.output import progress, say_json, warn
 from sgt_exact.cli.reports.solve import Report, say_details, say_summary, summary_row
 from sgt_exact.formats.files import check_writable, naming
-from sgt_exact.problem.choices import BACKENDS, BUILT_IN_DECODERS, DECODERS
+from sgt_exact.problem.choices import BACKENDS, BUILT_IN_DECODERS, DECODERS, Backend
 from sgt_exact.problem.instance import Instance, assuming
 from sgt_exact.runtime.arguments import one_of, whole
 from sgt_exact.runtime.deadline import Deadline
@@ -64,34 +66,24 @@ def solve(
 
     The time limit is for each file. --seed is for the optimal decoder.
     """
-    solver = one_of("--backend", backend, BACKENDS)
-    if decoder is not None and ":" in decoder:
-        files.import_from_current_folder()
-        by_name("decoder", [decoder], BUILT_IN_DECODERS)
-    elif decoder is not None:
-        one_of("--decoder", decoder, BUILT_IN_DECODERS)
-    Deadline(time_limit)
+    typed = TypedAssumptions(prevalence, sensitivity, specificity, source.options.get("encoding"))
+    request = _Request(
+        # Scripts may name "sss" beside a prevalence, and mean the most likely set.
+        decoder=None if decoder == "sss" and prevalence is not None else decoder,
+        backend=one_of("--backend", backend, BACKENDS),
+        reduce=reduce,
+        tolerant=tolerant,
+        certify=certificate is not None,
+        typed=typed,
+        d=d,
+        seed=seed,
+        time_limit=time_limit,
+    )
+    request.check()
     whole("--workers", workers, least=1)
     is_single = len(paths) == 1 and not paths[0].is_dir()
     if out is not None and not is_single:
         raise InvalidValueError("--out takes the answer to one file; for several, use --json")
-    typed = TypedAssumptions(prevalence, sensitivity, specificity, source.options.get("encoding"))
-    wants_smallest = not reduce or tolerant or certificate is not None
-    if certificate is not None:
-        is_own_search = decoder in (None, "sss") and (backend, reduce) == ("auto", True)
-        if not is_own_search or tolerant:
-            raise InvalidValueError(
-                "--certificate proves a smallest set by our own search; leave out --decoder, "
-                "--backend, --no-reduce and --tolerant"
-            )
-    is_noisy = {sensitivity, specificity} - {None, 1}
-    # Scripts may name "sss" beside a prevalence, and mean the most likely set.
-    decoder = None if decoder == "sss" and prevalence is not None else decoder
-    if (prevalence is not None or is_noisy) and (wants_smallest or decoder in DECODERS):
-        raise InvalidValueError(
-            "--prevalence, --sensitivity and --specificity are for the most likely set, bp and lp; "
-            "leave out --decoder, --no-reduce, --tolerant and --certificate"
-        )
     if is_single and not (certificate and certificate.is_dir()):
         found = [Found(paths[0], certificate)]
     else:
@@ -105,40 +97,12 @@ def solve(
     typed.check_apart(out)
     files.check_table_out(out, force=force)
 
-    def report_on(file: Path) -> Report:
-        instance = source.instance(file)
-        keywords, costs = typed.about(instance.design)
-        with naming(file):
-            # A prevalence takes the place of d, so --d is then as unused as it is by SSS.
-            question = assuming(instance, None, **keywords)
-            name = decoder or ("sss" if wants_smallest else _default_decoder(question))
-            if d is not None and (name in set(DECODERS) - {"optimal"} or prevalence is not None):
-                warn(f"warning: {name} does not use --d here; --decoder optimal and `explain` do")
-            elif d is not None:
-                question = assuming(question, d)
-            if name in DECODERS and not question.assumptions.are_tests_perfect:
-                warn(f"warning: {file}: its tests can be wrong, but {name} takes them to be right")
-            if certificate is not None:
-                proved = sgt.certify(question, time_limit=time_limit)
-                return Report(file, instance, question, proved.solution, proved)
-            solution = sgt.solve(
-                question,
-                name,
-                backend=solver,
-                time_limit=time_limit,
-                unique=True,
-                reduce=reduce,
-                tolerant=tolerant,
-                seed=seed,
-            )
-        return Report(file, instance, question, solution, costs=costs)
-
     def save_certificate(report: Report, proof: Path | None) -> None:
         if proof is not None and report.certificate is not None:
             files.save_certificate(report.certificate, proof, force=force)
 
     if is_single:
-        report = report_on(paths[0])
+        report = request.report_on(paths[0], source)
         with files_first(lambda: say_json(report.record()) if json else say_details(report)):
             if out is not None:
                 files.save_table(report.item_rows(), out, force=force)
@@ -147,12 +111,94 @@ def solve(
 
     def report_or_error(one: Found) -> Report | sgt.InputError:
         try:
-            report = report_on(one.file)
+            report = request.report_on(one.file, source)
             save_certificate(report, one.certificate)
         except sgt.InputError as error:
             return error
         return report
 
+    return _solve_each(report_or_error, found, workers, json=json)
+
+
+@dataclass(frozen=True, kw_only=True)
+class _Request:
+    """What the options ask of each file."""
+
+    decoder: str | None
+    backend: Backend
+    reduce: bool
+    tolerant: bool
+    certify: bool
+    typed: TypedAssumptions
+    d: int | None
+    seed: int
+    time_limit: float | None
+
+    @property
+    def _wants_smallest(self) -> bool:
+        return not self.reduce or self.tolerant or self.certify
+
+    def check(self) -> None:
+        """Refuse options that are wrong or at odds, before any file is read."""
+        decoder, typed = self.decoder, self.typed
+        if decoder is not None and ":" in decoder:
+            files.import_from_current_folder()
+            by_name("decoder", [decoder], BUILT_IN_DECODERS)
+        elif decoder is not None:
+            one_of("--decoder", decoder, BUILT_IN_DECODERS)
+        Deadline(self.time_limit)
+        is_own_search = decoder in (None, "sss") and self.backend == "auto" and self.reduce
+        if self.certify and (not is_own_search or self.tolerant):
+            raise InvalidValueError(
+                "--certificate proves a smallest set by our own search; leave out --decoder, "
+                "--backend, --no-reduce and --tolerant"
+            )
+        is_noisy = {typed.sensitivity, typed.specificity} - {None, 1}
+        has_model = typed.prevalence is not None or is_noisy
+        if has_model and (self._wants_smallest or decoder in DECODERS):
+            raise InvalidValueError(
+                "--prevalence, --sensitivity and --specificity are for the most likely set, bp and "
+                "lp; leave out --decoder, --no-reduce, --tolerant and --certificate"
+            )
+
+    def report_on(self, file: Path, source: files.Source) -> Report:
+        """Read a file and decode it."""
+        instance = source.instance(file)
+        keywords, costs = self.typed.about(instance.design)
+        with naming(file):
+            question = assuming(instance, None, **keywords)
+            name = self.decoder or ("sss" if self._wants_smallest else _default_decoder(question))
+            # A prevalence takes the place of d, so --d is then as unused as it is by SSS.
+            uses_d = name not in set(DECODERS) - {"optimal"} and self.typed.prevalence is None
+            if self.d is not None and uses_d:
+                question = assuming(question, self.d)
+            elif self.d is not None:
+                warn(f"warning: {name} does not use --d here; --decoder optimal and `explain` do")
+            if name in DECODERS and not question.assumptions.are_tests_perfect:
+                warn(f"warning: {file}: its tests can be wrong, but {name} takes them to be right")
+            if self.certify:
+                proved = sgt.certify(question, time_limit=self.time_limit)
+                return Report(file, instance, question, proved.solution, proved)
+            solution = sgt.solve(
+                question,
+                name,
+                backend=self.backend,
+                time_limit=self.time_limit,
+                unique=True,
+                reduce=self.reduce,
+                tolerant=self.tolerant,
+                seed=self.seed,
+            )
+        return Report(file, instance, question, solution, costs=costs)
+
+
+def _solve_each(
+    report_or_error: Callable[[Found], Report | sgt.InputError],
+    found: list[Found],
+    workers: int,
+    *,
+    json: bool,
+) -> Exit:
     codes, rows = [], []
     try:
         with progress(every=0) as advance, spread(report_or_error, found, workers) as results:
