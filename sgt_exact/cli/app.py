@@ -30,7 +30,7 @@ from sgt_exact.cli.commands.verify import verify
 from sgt_exact.cli.exits import Exit, guarded
 from sgt_exact.cli.files import ReaderCommand, with_reader_options
 from sgt_exact.cli.numbers import with_typed_wholes
-from sgt_exact.cli.output import NoticeHandler, say
+from sgt_exact.cli.output import NoticeHandler, result_stream, say
 
 _COMMANDS: tuple[Callable[..., Exit], ...] = (
     solve,
@@ -99,6 +99,6 @@ def main() -> None:
     except SystemExit as exit:
         if exit.code == Exit.INTERRUPTED:
             # An orderly exit would wait for a solver that is slow to stop.
-            sys.stdout.flush()
+            result_stream().flush()
             os._exit(Exit.INTERRUPTED)
         raise

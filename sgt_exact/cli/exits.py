@@ -7,7 +7,7 @@ from typing import ParamSpec
 
 import typer
 
-from sgt_exact.cli.output import warn
+from sgt_exact.cli.output import reserve_standard_output, warn
 from sgt_exact.problem.status import Status
 from sgt_exact.runtime.errors import InputError, NotFinishedError, SolverError, WorkerError
 
@@ -42,6 +42,7 @@ def guarded(command: Callable[_Arguments, Exit]) -> Callable[_Arguments, None]:
 
     @functools.wraps(command)
     def run(*args: _Arguments.args, **kwargs: _Arguments.kwargs) -> None:
+        reserve_standard_output()
         try:
             code = command(*args, **kwargs)
         except KeyboardInterrupt:

@@ -8,7 +8,6 @@ import json
 import logging
 import math
 import os
-import shutil
 import sys
 import time
 from collections import deque
@@ -21,6 +20,31 @@ from sgt_exact.problem.labels import counted, printable
 
 _UNLIMITED_WIDTH = 100_000
 _UNITS = (("day", 86_400), ("hour", 3600), ("minute", 60), ("second", 1))
+
+_reserved: TextIO | None = None
+
+
+def reserve_standard_output() -> None:
+    """Keep standard output for `result_stream`, and send all other printing to standard error.
+
+    Users' code may print. Moving the descriptor also catches compiled libraries and child
+    processes. It is never moved back, since those may flush only as the process ends.
+    """
+    global _reserved
+    out, err = sys.stdout, sys.stderr
+    is_the_process_own = out is not None and err is not None and out is sys.__stdout__
+    # On one screen it would change nothing, except that results would cut into a progress bar.
+    if is_the_process_own and not (out.isatty() and err.isatty()):
+        out.flush()
+        kept = os.dup(out.fileno())
+        _reserved = os.fdopen(kept, "w", encoding=out.encoding, errors=out.errors, closefd=False)
+        os.dup2(err.fileno(), out.fileno())
+        sys.stdout = err
+
+
+def result_stream() -> TextIO:
+    """Return the stream that leads to standard output."""
+    return _reserved or sys.stdout
 
 
 @contextmanager
@@ -45,12 +69,12 @@ def _print(text: str, stream: TextIO) -> None:
 
 def say(line: str = "") -> None:
     """Print a line of the result."""
-    _print(printable(line), sys.stdout)
+    _print(printable(line), result_stream())
 
 
 def say_json(record: Mapping[str, object]) -> None:
     """Print one JSON object on a line."""
-    _print(json.dumps(record, allow_nan=False), sys.stdout)
+    _print(json.dumps(record, allow_nan=False), result_stream())
 
 
 def warn(line: str) -> None:
@@ -80,11 +104,11 @@ def say_table(
     table = Table(*columns, box=None, pad_edge=False, show_header=header is not None)
     for row in cells:
         table.add_row(*row)
-    width = shutil.get_terminal_size().columns if sys.stdout.isatty() else _UNLIMITED_WIDTH
-    console = Console(width=width, force_terminal=sys.stdout.isatty())
+    is_terminal = result_stream().isatty()
+    console = Console(width=None if is_terminal else _UNLIMITED_WIDTH, force_terminal=is_terminal)
     with console.capture() as captured:
         console.print(table)
-    _print("\n".join(line.rstrip() for line in captured.get().splitlines()), sys.stdout)
+    _print("\n".join(line.rstrip() for line in captured.get().splitlines()), result_stream())
 
 
 @contextmanager

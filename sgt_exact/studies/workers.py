@@ -1,8 +1,10 @@
 """Where chunks run: here, in local processes, on any executor, or on a Dask cluster."""
 
+import io
 import logging
 import os
 import signal
+import sys
 import threading
 from collections.abc import Generator, Iterator
 from concurrent.futures import (
@@ -108,5 +110,8 @@ def _serve_parent(lifeline: Any) -> None:
             lifeline.recv_bytes()
         os._exit(1)
 
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        # A worker is killed at the end, which would lose what a user's function had printed.
+        sys.stdout.reconfigure(line_buffering=True)
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     threading.Thread(target=watch, daemon=True).start()

@@ -1,3 +1,4 @@
+import json
 import os
 import subprocess
 import sys
@@ -16,7 +17,20 @@ sys.argv = ["sgt-exact", {arguments}]
 try:
     runpy.run_module("sgt_exact", run_name="__main__")
 except SystemExit:
-    print(sorted({{"numba", "ortools", "matplotlib", "networkx", "flint"}} & set(sys.modules)))
+    from sgt_exact.cli.output import say
+    say(str(sorted({{"numba", "ortools", "matplotlib", "networkx", "flint"}} & set(sys.modules))))
+"""
+TALKATIVE = """
+import atexit, os
+import sgt_exact as sgt
+
+print("importing")
+atexit.register(print, "leaving")
+
+def decode(instance):
+    print("decoding")
+    os.write(1, b"as a C library would\\n")
+    return sgt.solve(instance, "dd")
 """
 
 
@@ -37,6 +51,37 @@ def test_every_command_has_json_and_explains_each_option(run, name):
     assert "--json" in run(name, "--help").out
     options = [param for param in COMMANDS[name].params if param.param_type_name == "option"]
     assert all(option.help for option in options)
+
+
+@pytest.mark.parametrize(
+    "words",
+    [
+        ["solve", INSTANCES / "ties.json", "--decoder"],
+        [
+            "study",
+            "--n=9",
+            "--d=1",
+            "--gamma=2",
+            "--tests=6",
+            "--trials=4",
+            "--workers=2",
+            "--decoders",
+        ],
+    ],
+    ids=["solve", "study"],
+)
+def test_what_a_users_code_prints_goes_to_standard_error(tmp_path, words):
+    (tmp_path / "talkative.py").write_text(TALKATIVE)
+    done = subprocess.run(
+        [*PROGRAM, *words, "talkative:decode", "--json"],
+        capture_output=True,
+        text=True,
+        cwd=tmp_path,
+        env=os.environ | {"PYTHONPATH": str(ROOT), "PYTHONUNBUFFERED": ""},
+    )
+    assert json.loads(done.stdout)["decoder"] == "talkative:decode"
+    for text in ("importing", "decoding", "as a C library would", "leaving"):
+        assert text in done.stderr
 
 
 def test_a_closed_pipe_ends_a_run_quietly():

@@ -1,6 +1,5 @@
 """The `generate` command."""
 
-import sys
 from dataclasses import replace
 from inspect import signature
 from pathlib import Path
@@ -13,7 +12,7 @@ import sgt_exact as sgt
 from sgt_exact.cli import files, options
 from sgt_exact.cli.assumptions import TypedAssumptions
 from sgt_exact.cli.exits import Exit
-from sgt_exact.cli.output import say, say_json, warn, writing_to
+from sgt_exact.cli.output import result_stream, say, say_json, warn, writing_to
 from sgt_exact.problem.labels import counted
 from sgt_exact.problem.random_designs import FAMILIES, default_family, family_named
 from sgt_exact.runtime.arguments import generator, one_of
@@ -73,9 +72,9 @@ def generate(
     is_bare = all(value is None for value in model.values())
     subject = design if is_bare else sgt.simulate(design, **model, seed=rng)
     if out is None:
-        with writing_to(sys.stdout):
-            instance_json.write(subject, sys.stdout.buffer, one_line=json)
-            sys.stdout.flush()
+        with writing_to(stream := result_stream()):
+            instance_json.write(subject, stream.buffer, one_line=json)
+            stream.flush()
         return Exit.DONE
     files.save(subject, out, force=force)
     if json:
