@@ -16,7 +16,8 @@ from sgt_exact.runtime.kernels.arrays import Index
 def binary_split(test: Test, *, n: int, rho: int, seed: Seed = 0) -> Result:
     """Find the defectives with at most rho items in a test. Their number d is not needed.
 
-    It uses at most ⌈n/rho⌉ + d(⌈log₂ rho⌉ + 1) tests.
+    It uses at most ⌈n/rho⌉ + d(⌈log₂ rho⌉ + 1) tests. Items that it has cleared are left out of
+    later pools, and an item that was positive in a test of its own is not tested again.
 
     Examples
     --------

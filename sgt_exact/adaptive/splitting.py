@@ -85,7 +85,8 @@ def split(
     """Find the defectives by Algorithm 1, with each item in at most gamma tests.
 
     `test` takes a list of positions and says whether one is defective. The answer is right
-    whatever the true number of defectives is; a wrong d only costs tests.
+    whatever the true number of defectives is; a wrong d only costs tests. An item that was
+    positive in a test of its own is not tested again. `split_plan` gives the worst case.
 
     Examples
     --------

@@ -49,7 +49,8 @@ def log_counting_bound(*, n: int, d: int, tests: int, gamma: int | None = None) 
 def counting_converse(*, n: int, d: int, error: float, gamma: int | None = None) -> int:
     """Return the fewest tests whose counting bound reaches 1 − error.
 
-    With fewer tests, every algorithm fails with a probability above `error`.
+    With fewer tests, every algorithm fails with a probability above `error`. The comparison is
+    exact, and takes `error` as the decimal that was typed: 0.1 is one tenth.
 
     Examples
     --------

@@ -76,6 +76,14 @@ def estimate_posterior(
         Seconds. When they run out, the estimate so far is returned. If there is none yet,
         `NotFinishedError` is raised.
 
+    Notes
+    -----
+    The fixed amount of work takes a few seconds. If a standard error is then above 0.025, the
+    chains are said to disagree, and get about seven times that work before the warning is given.
+
+    Four chains start from the likeliest set that a short search finds, four from other small sets,
+    and eight from sets picked at random.
+
     Examples
     --------
     >>> import sgt_exact as sgt

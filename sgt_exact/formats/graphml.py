@@ -10,7 +10,11 @@ _NOT_XML = re.compile("[\x00-\x08\x0b-\x1f\ufffe\uffff]")
 
 
 def save_graphml(graph: nx.Graph, path: PathLike, *, overwrite: bool = False) -> None:
-    """Write a graph atomically. Lists become text, and so do characters that XML forbids."""
+    """Write a graph atomically. Lists become text, and so do characters that XML forbids.
+
+    An edge's `tests` is written like ``0 4``. NetworkX's own `write_graphml` takes the same graphs.
+    It writes ``(0, 4)``, and does not escape control characters in labels.
+    """
     plain = graph.copy()
     for *_, attributes in [(plain.graph,), *plain.nodes(data=True), *plain.edges(data=True)]:
         for key, value in attributes.items():

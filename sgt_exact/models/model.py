@@ -95,7 +95,19 @@ class Model:
         bound is for the sets that do. The answer is confirmed against every linear constraint.
 
         If the objective was replaced through `native`, `optimal` means best for that objective,
-        whose value is the solution's `objective`. The set need not be a smallest one.
+        whose value is the solution's `objective`. The set need not be a smallest one, and
+        `lower_bound` only counts positive tests that share no uncleared item.
+
+        Notes
+        -----
+        SCIP works to a tolerance, so its answer can break a constraint once rounded. The model is
+        then solved again by CP-SAT, which gets a model with a weight above a million from the
+        start. If there are fractional weights or continuous variables, SCIP tries again with a
+        tighter tolerance instead. An answer that still breaks a constraint raises `SolverError`.
+
+        The confirmation is exact, apart from two allowances. A constraint with fractions may be off
+        by the rounding of a float, so that 0.1 + 0.2 counts as 0.3. One with a continuous variable
+        may be off by one part in a million.
         """
         deadline = Deadline(time_limit)
         is_replaced = self._program.objective() != self._objective

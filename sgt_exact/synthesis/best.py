@@ -123,6 +123,17 @@ def best_design(
     progress
         Called often with the best design so far, which is how to keep it through Ctrl-C.
 
+    Notes
+    -----
+    It takes up to 100,000 items. A proof is tried only with d and perfect tests, by the orderly
+    generation that `smallest_design` describes.
+
+    The success is exact if the design is plainly disjunct, or if there is time to try every case
+    and there are at most 20 million sets of d items or 4,096 outcomes. Otherwise it comes from
+    100,000 trials, or up to a million for a target `success` very near 1. Where decoding is slow
+    there are fewer, and any that are left undecided count as failures. A target counts as reached
+    if the exact success, or the whole of its interval, reaches it.
+
     Examples
     --------
     >>> found = best_design(n=6, tests=4, d=2, gamma=2, decoder="optimal")

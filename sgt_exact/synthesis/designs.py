@@ -64,8 +64,29 @@ def smallest_design(
     """Find the design with the fewest tests, and prove that none has fewer.
 
     A design is "separable" if all sets of exactly d items have different outcomes, and
-    "disjunct" if no d items mask another. `progress` is called with each better answer. Past 64
-    items the search is a fixed amount of annealing, and only a formula gives the lower bound.
+    "disjunct" if no d items mask another. `progress` is called with each better answer.
+
+    It takes up to 2,048 items. Past 64, the search is a fixed amount of annealing, and only a
+    formula gives the lower bound.
+
+    Notes
+    -----
+    The search starts with a lower bound from counting and packing arguments, and with the best
+    construction. It then asks whether each number of tests in between is enough. A *column* is the
+    set of tests that an item joins. Three methods take turns, each turn longer than the last.
+
+    - **Orderly generation** gives most of the proofs. It adds columns in a fixed order, heaviest
+      first, and skips a list of columns if permuting the tests gives an earlier list. It also
+      colours the columns that could still be added, so that any two of one colour clash, and
+      abandons a branch that has fewer colours than missing items. It takes up to 62 items, 20,000
+      columns and 50,000 sets of any one size up to d, and up to 20 tests for a separable design or
+      56 for a disjunct one. Without a time limit, it is given up after a minute or so on one number
+      of tests and one weight of column.
+    - **CP-SAT** has a variable for each possible column, and at most 300,000 constraints. It runs
+      where orderly generation is too large to start, and where its linear relaxation can prove a
+      packing bound, which is under a cap rho or for disjunct columns of d + 1 tests. Without a time
+      limit, it goes on until it has an answer.
+    - **Simulated annealing** looks for smaller designs whenever a proof stalls.
 
     Examples
     --------

@@ -12,6 +12,8 @@ MAX_BRUTE_FORCE_ITEMS = 24
 def brute_force_sets(instance: Instance, *, size: int | None = None) -> list[tuple[int, ...]]:
     """Return every satisfying set, smallest first, or only those of one size.
 
+    It shares no code with the decoders, and takes up to 24 items that are in no negative test.
+
     Examples
     --------
     >>> import sgt_exact as sgt

@@ -92,7 +92,7 @@ def varied_instances(
 
     They have many defectives, ties, duplicate columns, and covers on which a greedy choice fails.
     The numbers of items and of tests are often near the size of a machine word or a multiple of it,
-    both before and after COMP.
+    both before and after COMP. Every outcome is right, and none is missing.
     """
     whole("max_n", max_n, least=whole("min_n", min_n))
     whole("max_tests", max_tests, least=whole("min_tests", min_tests))

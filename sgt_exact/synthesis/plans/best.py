@@ -122,6 +122,20 @@ def best_adaptive(
     Given `tests`, find instead the plan of at most so many tests that recovers the most defective
     sets. `progress` is called with each better answer.
 
+    Notes
+    -----
+    It takes up to 200 items and 20,000 possible defective sets.
+
+    The search treats testing as a game in which an opponent picks the worst outcome of each test.
+    It merges items that are interchangeable, and abandons a branch when the counting bound shows
+    that too few tests remain.
+
+    Given `tests`, the tester may give up a number of sets, and after each test finds by bisection
+    how to share that number between the two outcomes. The search then starts from greedy plans,
+    whose pools split the sets in proportion to the sequences of outcomes that remain possible. With
+    thousands of sets, one of those is often the answer at the time limit. The plan that it returns
+    need not be the shortest with its success.
+
     Examples
     --------
     >>> print(best_adaptive(n=3, d=1))

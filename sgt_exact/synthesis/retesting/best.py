@@ -105,6 +105,22 @@ def follow_up(
     InvalidValueError
         If every satisfying set has more than d_max items.
 
+    Notes
+    -----
+    The new pools are labelled "Follow-up 1" and so on, going on from any earlier follow-up.
+
+    The search lists the sets of each component, and leaves out the items that are in none or all of
+    them. It starts from the best construction, which at worst tests each item alone, and simulated
+    annealing then takes pools away. The lower bound starts from counting arguments that allow for
+    gamma and rho. With up to 2,000 sets, CP-SAT raises it by refuting one number of pools after
+    another.
+
+    With more than 200,000 sets, or 3 million items in all of them, each component gets pools of its
+    own. A component whose own sets are too many to list, in that room or in the time, gets a
+    disjunct construction or single tests. However short the time limit, the listing gets 0.2 s, so
+    that small cases have their construction, bound and errors. If the smallest size is not proved
+    in time, the lower bound is 0.
+
     Examples
     --------
     >>> import sgt_exact as sgt
