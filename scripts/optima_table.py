@@ -1,4 +1,4 @@
-"""Print the table of docs/synthesis.md. An entry that is not proved in time is a range."""
+"""Print the fewest tests for docs/paper.md. An entry that is not proved in time is a range."""
 
 from benchmarks.measure import header, row
 
