@@ -29,8 +29,9 @@ class Problem(NamedTuple):
 class Walk(NamedTuple):
     """A count that can be paused. It is over when its depth is negative.
 
-    With a `stride` above 1, it visits only one in that many nodes at each of the thinned depths.
-    The counts are then useless, but the steps estimate those of a full walk.
+    With a `stride` above 1, it visits only one in that many nodes at each of the thinned depths,
+    starting with the first, so that a tree with a narrow top is sampled too. The counts are then
+    useless, but the steps estimate those of a full walk.
     """
 
     counters: Integers
@@ -40,7 +41,7 @@ class Walk(NamedTuple):
     untried: Words
     path: Integers
     widest: Integers  # No item in play covers more of the open tests.
-    skipped: Integers
+    met: Integers  # The nodes of a thinned depth, visited or not.
     counts: Integers  # By size,
     item_counts: IntegerTable  # and by item and size.
 
@@ -156,5 +157,5 @@ def _pop(members: Words) -> int:
 def _is_skipped(walk: Walk, depth: int) -> bool:
     if walk.stride == 1 or not THINNED_DEPTHS[0] <= depth <= THINNED_DEPTHS[-1]:
         return False
-    walk.skipped[depth] += 1
-    return int(walk.skipped[depth]) % walk.stride != 0
+    walk.met[depth] += 1
+    return int(walk.met[depth]) % walk.stride != 1

@@ -12,8 +12,9 @@ from sgt_exact.counting.budget import Budget
 from sgt_exact.counting.choice import LEAST_STEPS_GIVEN_SIZE, Method, Unplanned
 from sgt_exact.counting.diagram import words_of
 from sgt_exact.counting.factors import Factor
-from sgt_exact.counting.walk import DEPTH, STEPS, THINNED_DEPTHS, Problem, Walk, advance
+from sgt_exact.counting.walk import DEPTH, STEPS, Problem, Walk, advance
 from sgt_exact.problem import sparse
+from sgt_exact.runtime.arithmetic import ceil_div
 from sgt_exact.runtime.kernels.bits import WORD_BITS
 from sgt_exact.search import covers, tuning
 from sgt_exact.search.cover import Cover, decide
@@ -74,12 +75,16 @@ class WalkedComponent:
 def _estimated_steps(cover: Cover, most: int, budget: Budget) -> float:
     """Walk a sample of the nodes, and return about how many steps all of them would take."""
     problem, walk = _start(cover, most, _STRIDE)
-    scale = _STRIDE ** sum(depth < most - 1 for depth in THINNED_DEPTHS)
-    budget.reserve(kept=0)
-    advance(
-        problem, walk, min(int(_LONGEST_WALK / scale), _CALLS_TO_ESTIMATE * tuning.STEPS_PER_CALL)
-    )
-    return math.inf if walk.counters[DEPTH] >= 0 else float(walk.counters[STEPS] * scale)
+    for call in range(1, _CALLS_TO_ESTIMATE + 1):
+        budget.reserve(kept=0)
+        advance(problem, walk, call * tuning.STEPS_PER_CALL)
+        # Each visited node stands for its share of those that were met at its depth.
+        thinned = [met for met in walk.met[: most - 1].tolist() if met]
+        scale = math.prod(met / ceil_div(met, _STRIDE) for met in thinned)
+        steps = float(walk.counters[STEPS]) * scale
+        if walk.counters[DEPTH] < 0 or steps > _LONGEST_WALK:
+            return steps
+    return math.inf
 
 
 def _start(cover: Cover, most: int, stride: int) -> tuple[Problem, Walk]:
@@ -101,7 +106,7 @@ def _start(cover: Cover, most: int, stride: int) -> tuple[Problem, Walk]:
         untried=np.zeros(depths * len(everything), np.int64),
         path=np.zeros(depths, np.int64),
         widest=np.full(depths, tests, np.int64),
-        skipped=np.zeros(depths, np.int64),
+        met=np.zeros(depths, np.int64),
         counts=np.zeros(depths, np.int64),
         item_counts=np.zeros((items, depths), np.int64),
     )

@@ -31,6 +31,7 @@ MAX_COLUMN_BYTES = 1_500_000_000
 MAX_STEPS = 10**14
 
 _MOST_REPORTS = 10_000  # Of progress.
+_STEPS_FOR_A_DRAW = 1e8
 _MEND = "use a Monte Carlo study instead (study with --trials)"
 
 
@@ -144,7 +145,9 @@ def _surveyed_rate(
         # It fails only on ties, so of two sets with one outcome, take the one it does not return.
         tied = record.failures[OPTIMAL]
         instance = Instance(design, design.outcomes_of(tied), d=len(tied))
-        answer = decoder.run(instance, Deadline(), Settings()).defectives
+        # A random decoder can miss either set, so its own draw is not worth a long count.
+        deadline = Deadline(max_steps=_STEPS_FOR_A_DRAW if decoder.is_random else math.inf)
+        answer = decoder.run(instance, deadline, Settings()).defectives
         failing = next(items for items in islice(satisfying_sets(instance), 2) if items != answer)
     return ExactRate(successes, sets, failing)
 

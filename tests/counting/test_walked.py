@@ -1,3 +1,4 @@
+import math
 import random
 from collections import Counter
 
@@ -8,7 +9,7 @@ from scipy import stats
 import sgt_exact as sgt
 from sgt_exact.counting.budget import Budget
 from sgt_exact.counting.factors import Component
-from sgt_exact.counting.walked import WalkedComponent
+from sgt_exact.counting.walked import WalkedComponent, walk_method
 from sgt_exact.runtime.deadline import Deadline
 from sgt_exact.search import covers
 from sgt_exact.testing import brute_force_sets, instances
@@ -57,3 +58,12 @@ def test_a_count_that_outgrows_the_memory_is_finished_by_a_walk():
         Component(cover, smallest, 2, Budget(Deadline(), 30))
     expected = Component(cover, smallest, 2, Budget(Deadline(), 700)).counts[-1]
     assert sgt.posterior(instance, d=smallest + 2, memory_limit=30).count == expected
+
+
+@pytest.mark.parametrize(("n", "tests", "gamma"), [(30, 30, 3), (28, 20, 2)])
+def test_the_length_of_a_walk_with_a_narrow_top_is_foreseen(n, tests, gamma):
+    cover = covers.cover_of(all_positive(n, tests, gamma, seed=0))
+    budget = Budget(Deadline(max_steps=10**12), 0)
+    method = walk_method(cover, 0, n, budget).plan(math.inf)
+    method.run()
+    assert 1 / 4 < method.steps / (10**12 - budget.deadline.steps_left) < 4

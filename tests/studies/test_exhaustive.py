@@ -159,3 +159,12 @@ def test_a_decoder_is_asked_once_for_each_outcome_so_luck_cannot_beat_the_best()
     design, guesses = sgt.Design.from_pools([[0, 1, 2]], n=4), iter([1, 3])
     (rate,) = sgt.exhaustive_study(design, d=1, decoders=[lambda _: [next(guesses)]]).values()
     assert (rate.successes, rate.failing) == (2, (0,))
+
+
+@pytest.mark.parametrize(("n", "tests", "gamma"), [(65, 60, 3), (300, 200, 4)])
+def test_a_failing_set_is_named_where_its_rivals_are_hard_to_count(n, tests, gamma):
+    design = sgt.constant_design(n=n, tests=tests, gamma=gamma, seed=0)
+    sharing = Counter(design.outcomes_of(some).tobytes() for some in combinations(range(n), n - 1))
+    rate = sgt.exhaustive_study(design, d=n - 1, decoders=["optimal"])["optimal"]
+    assert rate.successes == len(sharing)
+    assert sharing[design.outcomes_of(rate.failing).tobytes()] > 1
