@@ -31,6 +31,8 @@ STEPS_PER_BUDGET_UNIT = 1e9
 
 # False positives and false negatives. Without an answer, the first says why there is none.
 _Mistakes: TypeAlias = tuple[int, int]
+# Each pool of an adaptive run with its outcome, and last the answer.
+_Moves: TypeAlias = list[tuple[Sequence[int], bool | None]]
 
 
 @dataclass(frozen=True)
@@ -47,7 +49,9 @@ class Chunk:
 def series_of(trials: Trials, name: str, plugin: plugins.Plugin, budget: float) -> Series:
     """Return the series that a decoder's rows at a point belong to."""
     label = label_of(name, is_namesake=plugins.is_namesake("decoder", name, plugin))
-    return trials.point, label, trials.seed, budget_of(name, plugin, budget)
+    is_exact = trials.sets is not None
+    allowed = None if is_exact else budget_of(name, plugin, budget)
+    return trials.point, label, trials.deciding_seed, allowed, is_exact
 
 
 def run_chunk(chunk: Chunk) -> tuple[list[Tally], float]:
@@ -63,6 +67,7 @@ def run_chunk(chunk: Chunk) -> tuple[list[Tally], float]:
     # tests and rounds.
     mistakes = np.full((chunk.end - chunk.first, len(names), 2), UNDECIDED)
     used = np.zeros(mistakes.shape, np.int64)
+    earlier: _Moves = []
     for block, place, index, size in _pieces(chunk):
         rows, latest = slice(index - chunk.first, index - chunk.first + size), -1
         if len(codes):
@@ -72,7 +77,9 @@ def run_chunk(chunk: Chunk) -> tuple[list[Tally], float]:
             try:
                 if is_adaptive:
                     truth, algorithm = block.truth(place + row), chunk.decoders[name]
-                    mistakes[cell], used[cell] = _played(trials, algorithm, truth, number)
+                    mistakes[cell], used[cell], moves = _played(trials, algorithm, truth, number)
+                    _refuse_hidden_chance(earlier, moves)
+                    earlier = moves
                     continue
                 if row != latest:  # The decoders of one trial share its instance.
                     latest, truth = row, block.truth(place + row)
@@ -80,7 +87,7 @@ def run_chunk(chunk: Chunk) -> tuple[list[Tally], float]:
                 mistakes[cell] = _decoded(chunk, decoders[column], question, truth, number)
             except InputError as error:
                 raise InvalidValueError(
-                    f"{name} failed on trial {number} at {trials}: {error}"
+                    f"{name} failed on {trials.trial_name(number)} at {trials}: {error}"
                 ) from error
     tallies = [
         _tally(chunk, name, mistakes[:, column], used[:, column])
@@ -136,29 +143,53 @@ def _decoded(
 
 def _played(
     trials: Trials, algorithm: plugins.Plugin, truth: list[int], index: int
-) -> tuple[_Mistakes, tuple[int, int]]:
-    """Return the mistakes of an adaptive algorithm, and its tests and rounds."""
+) -> tuple[_Mistakes, tuple[int, int], _Moves]:
+    """Return the mistakes of an adaptive algorithm, and its tests and rounds.
+
+    The moves are kept only where they are checked: for a user's algorithm on every set.
+    """
     point, model, defectives = trials.point, trials.model, set(truth)
     rng = trials.generator(DECODER, index)
     noise = trials.generator(NOISE, index) if trials.is_noisy else None
+    moves: _Moves = []
 
     def test(pool: Sequence[int]) -> bool:
         holds = not defectives.isdisjoint(pool)
         return holds if noise is None else bool(model.draw_outcomes(noise, np.array(holds)))
 
+    def recorded(pool: Sequence[int]) -> bool:
+        moves.append((pool, outcome := test(pool)))
+        return outcome
+
     if isinstance(algorithm, str) and algorithm in ALGORITHMS:
         result = strategy_at(point, algorithm).run(test, seed=rng)
-        return _compared(result.defectives, truth), (result.tests, result.rounds)
-    referee = Referee(test, n=point.n, gamma=point.gamma, rho=point.rho)
+        return _compared(result.defectives, truth), (result.tests, result.rounds), moves
+    referee = Referee(
+        recorded if trials.sets else test, n=point.n, gamma=point.gamma, rho=point.rho
+    )
     known = {name: getattr(point, name) for name in ("n", "gamma", "rho", "d_max", "beta")}
     known |= model.keywords | {"seed": rng, "d": None if point.d_max else point.d}
     try:
-        mistakes = _compared(referee.run(plugins.resolve(algorithm), **known), truth)
+        answer = referee.run(plugins.resolve(algorithm), **known)
     except InconsistentError:
         if noise is None:
             raise
-        mistakes = INCONSISTENT, 0
-    return mistakes, (referee.tests, referee.rounds)
+        return (INCONSISTENT, 0), (referee.tests, referee.rounds), moves
+    if trials.sets:
+        moves.append((answer, None))
+    return _compared(answer, truth), (referee.tests, referee.rounds), moves
+
+
+def _refuse_hidden_chance(earlier: _Moves, moves: _Moves) -> None:
+    """With the same random numbers, two runs must agree until an outcome tells them apart."""
+    for (first, outcome), (second, other) in zip(earlier, moves, strict=False):
+        if first != second or (outcome is None) != (other is None):
+            raise InvalidValueError(
+                "it acted differently after the same outcomes, so its figures would not be exact; "
+                "take all its random numbers from a parameter named seed, or give trials"
+            )
+        if outcome != other:
+            return
 
 
 def _compared(answer: Sequence[int], truth: list[int]) -> _Mistakes:
@@ -171,15 +202,19 @@ def _tally(chunk: Chunk, name: str, mistakes: Integers, used: Integers) -> Tally
     is_answered = extra >= 0
     worst = np.maximum(extra, missed)[is_answered]
     point, plugin = chunk.trials.point, chunk.decoders[name]
+    is_exact = chunk.trials.sets is not None
+    failures = np.flatnonzero(worst > (point.allowed_errors or 0))
     return Tally(
+        exact=is_exact,
+        failed_trial=chunk.first + int(failures[0]) if is_exact and len(failures) else None,
         point=point,
         decoder=name,
         namesake_decoder=plugins.is_namesake("decoder", name, plugin),
-        seed=chunk.trials.seed,
+        seed=chunk.trials.deciding_seed,
         budget=budget_of(name, plugin, chunk.budget),
         first=chunk.first,
         trials=len(mistakes),
-        successes=int((worst <= (point.allowed_errors or 0)).sum()),
+        successes=len(worst) - len(failures),
         undecided=int((extra == UNDECIDED).sum()),
         stopped=int((extra == STOPPED).sum()),
         inconsistent=int((extra == INCONSISTENT).sum()),

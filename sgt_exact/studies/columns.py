@@ -53,6 +53,7 @@ PARAMETERS = {
     **_attribute("seed", int, "seed"),
     **_attribute("budget", float, "budget"),
     **_attribute("namesake_decoder", bool, "the decoder is yours", False),
+    **_attribute("exact", bool, "every defective set was tried", False),
 }
 COLUMNS = {
     **PARAMETERS,
@@ -85,7 +86,9 @@ def tallies_html(tallies: Sequence[Any]) -> str:
             varied.append(name)
         elif name != "budget":
             shared += [f"{name} = {value}" for value in values - {None, column.usual}]
-    names = [*varied, "trials", "rate", "low", "high"]
+    names = [*varied, "trials", "rate"]
+    if not all(tally.exact for tally in tallies):
+        names += ["low", "high"]
     unanswered = ("undecided", "stopped", "inconsistent")
     names += [name for name in unanswered if any(map(COLUMNS[name].of, tallies))]
     if any(tally.point.tests is None for tally in tallies):

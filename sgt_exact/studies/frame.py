@@ -1,20 +1,22 @@
 """A study as a pandas DataFrame."""
 
 import os
-from collections.abc import Iterable
-from typing import TYPE_CHECKING, TypeAlias
+from collections.abc import Iterable, Mapping
+from typing import TYPE_CHECKING, TypeAlias, cast
 
 from sgt_exact.formats.files import PathLike
 from sgt_exact.runtime.arguments import shown
 from sgt_exact.runtime.errors import InvalidValueError
 from sgt_exact.studies.columns import COLUMNS, PARAMETERS
+from sgt_exact.studies.exhaustive import ExactRate, ExactRates
 from sgt_exact.studies.results_file import load_study
 from sgt_exact.studies.tally import Tally
 
 if TYPE_CHECKING:
     import pandas as pd
 
-Results: TypeAlias = Iterable[Tally] | Tally | PathLike
+_Result: TypeAlias = Tally | Mapping[str, ExactRate]
+Results: TypeAlias = Iterable[_Result] | _Result | PathLike
 
 
 def study_frame(results: Results) -> "pd.DataFrame":
@@ -23,10 +25,14 @@ def study_frame(results: Results) -> "pd.DataFrame":
     `groupby` drops a row whose key is missing, so no parameter ever is. One that does not apply
     is -1, or "none" for `design`. The seed of trials pooled from several seeds is -1 too.
 
+    The columns are the attributes of `Point` and most of those of `Tally`. `low` and `high` are the
+    ends of the rate's 95% interval, and both equal the rate in an `exact` row. A figure that is not
+    known is NaN.
+
     Parameters
     ----------
     results
-        Tallies, or the name of a results file.
+        Tallies, the name of a results file, or one or more results of `exhaustive_study`.
 
     Examples
     --------
@@ -51,10 +57,16 @@ def as_tallies(results: Results) -> list[Tally]:
     """Return the tallies that a user gave, or those of the file that they named."""
     if isinstance(results, str | os.PathLike):
         return load_study(results)
-    tallies = list(results) if isinstance(results, Iterable) else [results]
-    for tally in tallies:
-        if not isinstance(tally, Tally):
+    is_several = isinstance(results, Iterable) and not isinstance(results, ExactRates)
+    tallies = []
+    for result in cast(Iterable[object], results if is_several else [results]):
+        if isinstance(result, ExactRates):
+            tallies += [tally for tally in result.tallies if tally.decoder in result]
+        elif isinstance(result, Tally):
+            tallies.append(result)
+        else:
             raise InvalidValueError(
-                f"{shown(tally)} is not a tally; give what `study` returns, or a results file"
+                f"{shown(result)} is not a tally; give what `study` or `exhaustive_study` returns, "
+                "or a results file"
             )
     return tallies

@@ -18,7 +18,7 @@ from sgt_exact.runtime.plugins import Plugin, is_namesake, resolve
 from sgt_exact.studies.parameters import CONDITIONS, MAX_POINTS, checked_values, rows_of
 from sgt_exact.studies.point import Point
 from sgt_exact.studies.samplers.base import Trials
-from sgt_exact.studies.trials import digest, trials_at
+from sgt_exact.studies.trials import fixed_parameters, trials_at
 
 # The parameters, beside n and d, that each built-in algorithm needs and that it may take.
 _ALGORITHM_PARAMETERS = {
@@ -99,9 +99,8 @@ class _Setting:
         self.unused = set(self._values)
 
     def on(self, design: Design) -> Iterator[Point]:
-        n, gamma = whole("n", design.n, least=1), int(design.tests_per_item.max(initial=0)) or None
-        fixed: dict[str, Any] = {"design": digest(design), "gamma": gamma, "tests": design.tests}
-        return self._points([], "a study", family="fixed", n=n, **fixed)
+        whole("n", design.n, least=1)
+        return self._points([], "a study", **fixed_parameters(design))
 
     def drawn(self, families: Mapping[str, Plugin]) -> Iterator[Point]:
         implied = default_family(rho=self._values.get("rho"), p=self._values.get("p"))

@@ -18,6 +18,7 @@ from sgt_exact.runtime.errors import FileError, InvalidValueError
 from sgt_exact.runtime.plugins import SHARED_NAMES
 from sgt_exact.studies.locking import open_locked
 from sgt_exact.studies.point import Point
+from sgt_exact.studies.ranks import capped_count
 from sgt_exact.studies.tally import Tallies, Tally, totals, without_overlaps
 
 FORMAT, VERSION = "sgt-exact/study", 3
@@ -37,6 +38,8 @@ _ADDED = {
         "inconsistent": "0",
         "namesake_family": "0",
         "namesake_decoder": "0",
+        "exact": "0",
+        "failed_trial": "",
     },
 }
 _LACKED = {1: _ADDED[2] | _ADDED[3], 2: _ADDED[3], 3: {}}
@@ -49,9 +52,10 @@ _OLDEST_WRITTEN = 2
 
 _TEXT = {"family", "design", "sampler", "decoder", "generator"}
 _DECIMAL = {"p", "beta", "budget", "prevalence", "sensitivity", "specificity"}
-_FLAGS = {"namesake_family", "namesake_decoder"}
+_FLAGS = {"namesake_family", "namesake_decoder", "exact"}
 _OPTIONAL = {"design", "d", "gamma", "rho", "p", "d_max", "beta", "tests", "budget"}
 _OPTIONAL |= {name for name, value in _LACKED[1].items() if not value}
+_OPTIONAL_IF_EXACT = {"seed", "false_positives", "false_negatives"}
 
 
 def load_study(*paths: PathLike) -> list[Tally]:
@@ -251,12 +255,22 @@ def _tally(cells: dict[str, str]) -> Tally:
         raise InvalidValueError(
             "the successes and undecided do not fit the trials; remove the line"
         )
+    if row.exact and not _counts_every_set(row):
+        raise InvalidValueError("the row is exact, but its trials are not the sets; remove it")
     return row
+
+
+def _counts_every_set(row: Tally) -> bool:
+    n, d = row.point.n, row.point.d
+    is_whole = d is not None and (row.first, row.trials) == (0, capped_count(n, d))
+    return is_whole and (row.failed_trial or 0) < row.trials
 
 
 def _value(name: str, cells: dict[str, str]) -> Any:
     cell, text = cells.get(name), cells.get(name, "")
     if cell == "" and name in _OPTIONAL:
+        return None
+    if cell == "" and name in _OPTIONAL_IF_EXACT and _value("exact", cells):
         return None
     if cell and name in _TEXT:
         return cell

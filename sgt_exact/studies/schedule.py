@@ -14,7 +14,7 @@ _LARGEST_CHUNK = 1 << 15
 
 
 class Schedule:
-    """The trials below `count` that earlier rows do not cover.
+    """The trials below `count` that earlier rows do not cover, or all the sets of exact trials.
 
     Chunks begin at a multiple of their size, a power of two. Those of two runs then nest, and
     merging their files loses nothing to an overlap.
@@ -40,20 +40,25 @@ class Schedule:
         for trials, decoders in jobs:
             sharing: dict[tuple[int, int], dict[str, Plugin]] = defaultdict(dict)
             for name, decoder in decoders.items():
-                for gap in _gaps(done[series_of(trials, name, decoder, budget)], count):
+                covered = done[series_of(trials, name, decoder, budget)]
+                for gap in _gaps(covered, trials.sets or count):
                     sharing[gap][name] = decoder
             self._waiting += (Chunk(trials, names, budget, *gap) for gap, names in sharing.items())
         self.total = sum(chunk.end - chunk.first for chunk in self._waiting)
 
     def take(self) -> Chunk | None:
-        """Return the next chunk. The points take turns, so a run cut short has them all."""
+        """Return the next chunk. The points take turns, so a run cut short has them all.
+
+        An exact point is worth nothing until it is finished, so it keeps its turn.
+        """
         if not self._waiting:
             return None
         gap = self._waiting.popleft()
         size = self._sizes.get(gap.trials.point, gap.trials.block_size)
         end = min(gap.end, gap.first + min(size, gap.first & -gap.first or size))
         if end < gap.end:
-            self._waiting.append(Chunk(gap.trials, gap.decoders, gap.budget, end, gap.end))
+            put_back = self._waiting.appendleft if gap.trials.sets else self._waiting.append
+            put_back(Chunk(gap.trials, gap.decoders, gap.budget, end, gap.end))
         return Chunk(gap.trials, gap.decoders, gap.budget, gap.first, end)
 
     def learn(self, row: Tally, seconds: float) -> None:

@@ -2,9 +2,7 @@
 
 import math
 import threading
-from bisect import bisect_right
 from collections.abc import Callable, Collection
-from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -16,6 +14,7 @@ from sgt_exact.problem.design import Design
 from sgt_exact.runtime.kernels.arrays import Flags, Integers
 from sgt_exact.runtime.kernels.bits import Words, word_count
 from sgt_exact.runtime.threads import is_abandoned, spread
+from sgt_exact.studies.ranks import set_at
 from sgt_exact.studies.rivals import Core, Search
 from sgt_exact.studies.survey import (
     BYTE_VALUES,
@@ -95,19 +94,9 @@ def _record_of_no_items(design: Design) -> Record:
 
 def _set_at(rank: int, n: int, d: int) -> Integers:
     """Return the set with this place in lexicographic order. Past the last, all items are n."""
-    items, later = _own_words(d), math.comb(n, d) - 1 - rank
-    if later < 0:
-        items[:] = n
-        return items
-    # Counted from the end, the sets follow the combinatorial number system.
-    for place, size in enumerate(range(d, 0, -1)):
-        top = bisect_right(range(n - place), later, lo=size, key=partial(_subsets, size)) - 1
-        items[place], later = n - 1 - top, later - math.comb(top, size)
+    items = _own_words(d)
+    items[:] = set_at(rank, n, d) if rank < math.comb(n, d) else n
     return items
-
-
-def _subsets(size: int, items: int) -> int:
-    return math.comb(items, size)
 
 
 def _scratch(tables: Tables, d: int, most_slots: int) -> Scratch:

@@ -1,4 +1,4 @@
-"""The counts of a Monte Carlo study. They add up, so that runs can resume and files can merge."""
+"""The counts of a study. They add up, so that runs can resume and files can merge."""
 
 from bisect import bisect_right
 from collections import defaultdict
@@ -11,8 +11,9 @@ from sgt_exact.runtime.arguments import probability
 from sgt_exact.runtime.arithmetic import wilson_interval
 from sgt_exact.studies.columns import tallies_html
 from sgt_exact.studies.point import Point
+from sgt_exact.studies.ranks import set_at
 
-Series: TypeAlias = tuple[Point, str, int | None, float | None]
+Series: TypeAlias = tuple[Point, str, int | None, float | None, bool]
 
 _COUNTS = (
     *("trials", "successes", "undecided", "stopped", "inconsistent"),
@@ -26,8 +27,10 @@ class Tally:
 
     Attributes
     ----------
+    exact
+        Whether the trials are every set of d defectives, once each, in lexicographic order.
     seed
-        None if several seeds are pooled.
+        None if several seeds are pooled, or if the tally is exact whatever the seed.
     budget
         The work allowed for one trial, if the decoder searches.
     undecided
@@ -39,7 +42,7 @@ class Tally:
         Trials that failed with no answer, because the decoder takes every test to be right and no
         set explains the outcomes.
     false_positives, false_negatives
-        Items, summed over the `answered` trials.
+        Items, summed over the `answered` trials. The exact tally of a decoder has None.
     tests_used, worst_tests
         The sum and the largest of the trials' numbers of tests.
     rounds_used, worst_rounds
@@ -48,6 +51,8 @@ class Tally:
         The version of NumPy that drew the trials, if it is known and can matter.
     namesake_decoder
         Whether the decoder is your own although a built-in one has its name.
+    failed_trial
+        In an exact tally, the number of the set `failing`.
     """
 
     point: Point
@@ -58,8 +63,8 @@ class Tally:
     trials: int
     successes: int
     undecided: int = 0
-    false_positives: int = 0
-    false_negatives: int = 0
+    false_positives: int | None = 0
+    false_negatives: int | None = 0
     tests_used: int = 0
     worst_tests: int = 0
     stopped: int = 0
@@ -68,6 +73,8 @@ class Tally:
     worst_rounds: int | None = field(default=None, compare=False)
     generator: str | None = field(default=None, compare=False)
     namesake_decoder: bool = False
+    exact: bool = False
+    failed_trial: int | None = None
 
     @property
     def label(self) -> str:
@@ -77,7 +84,7 @@ class Tally:
     @property
     def series(self) -> Series:
         """What two tallies share if they count the same sequence of trials."""
-        return self.point, self.label, self.seed, self.budget
+        return self.point, self.label, self.seed, self.budget, self.exact
 
     @property
     def end(self) -> int:
@@ -93,6 +100,13 @@ class Tally:
     def rate(self) -> float:
         """The share of trials that succeeded."""
         return self.successes / self.trials
+
+    @property
+    def failing(self) -> tuple[int, ...] | None:
+        """In an exact tally, a defective set that is not recovered, if there is one."""
+        if self.failed_trial is None:
+            return None
+        return tuple(set_at(self.failed_trial, self.point.n, self.point.d or 0))
 
     @property
     def mean_false_positives(self) -> float | None:
@@ -115,15 +129,20 @@ class Tally:
         return None if self.rounds_used is None else self.rounds_used / self.trials
 
     def interval(self, confidence: float = 0.95) -> tuple[float, float]:
-        """Return Wilson's interval, widened to allow for either fate of the undecided trials."""
+        """Return Wilson's interval, widened to allow for either fate of the undecided trials.
+
+        An exact tally has no sampling error, so both ends are its rate.
+        """
         level = probability("confidence", confidence)
+        if self.exact:
+            return self.rate, self.rate
         return wilson_interval(self.successes, self.trials, self.undecided, confidence=level)
 
     def _repr_html_(self) -> str:
         return tallies_html([self])
 
-    def _per_answer(self, total: int) -> float | None:
-        return total / self.answered if self.answered else None
+    def _per_answer(self, total: int | None) -> float | None:
+        return total / self.answered if self.answered and total is not None else None
 
 
 class Tallies(list[Tally]):
@@ -147,17 +166,23 @@ def without_overlaps(rows: Iterable[Tally]) -> list[Tally]:
 
 
 def totals(rows: Iterable[Tally]) -> list[Tally]:
-    """Add up rows that do not overlap, to one for each point, decoder and budget."""
+    """Add up rows that do not overlap, to one for each point, decoder and budget.
+
+    An exact row joins only its own series, since any other has counted the same sets or a sample.
+    """
     sums: dict[object, Tally] = {}
     for row in rows:
-        total = sums.setdefault((row.point, row.label, row.budget), row)
+        key = row.series if row.exact else (row.point, row.label, row.budget)
+        total = sums.setdefault(key, row)
         if total is not row:
-            sums[row.point, row.label, row.budget] = replace(
+            failed = {total.failed_trial, row.failed_trial}
+            sums[key] = replace(
                 total,
                 seed=row.seed if row.seed == total.seed else None,
                 rounds_used=_if_known(add, total.rounds_used, row.rounds_used),
                 worst_rounds=_if_known(max, total.worst_rounds, row.worst_rounds),
                 generator=row.generator if row.generator == total.generator else None,
+                failed_trial=min((trial for trial in failed if trial is not None), default=None),
                 first=min(total.first, row.first),
                 worst_tests=max(total.worst_tests, row.worst_tests),
                 **{name: getattr(total, name) + getattr(row, name) for name in _COUNTS},

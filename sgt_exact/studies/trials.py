@@ -2,6 +2,7 @@
 
 import hashlib
 from dataclasses import replace
+from typing import Any
 
 from sgt_exact.problem.design import Design, require_design
 from sgt_exact.problem.instance import Instance
@@ -61,6 +62,12 @@ def study_trial(
     drawn, truth = block.design(place), block.truth(place)
     outcomes = trials.question(drawn, truth, index).outcomes
     return Instance(drawn, outcomes, **trials.model.keywords, truth=truth)
+
+
+def fixed_parameters(design: Design) -> dict[str, Any]:
+    """Return the parameters of a point that one design decides."""
+    name, gamma = digest(design), int(design.tests_per_item.max(initial=0)) or None
+    return {"family": "fixed", "design": name, "n": design.n, "gamma": gamma, "tests": design.tests}
 
 
 def digest(design: Design) -> str:

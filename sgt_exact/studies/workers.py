@@ -29,11 +29,20 @@ _WORTH_A_POOL_SECONDS = 1.5  # About what starting one takes.
 _log = logging.getLogger(__name__)
 
 
+def usable_cores() -> int:
+    """Return the cores that this process may use, which a container can limit."""
+    from loky import cpu_count
+
+    return int(cpu_count())
+
+
 def run_locally(schedule: Schedule, workers: int | None) -> Generator[list[Tally], None, None]:
     """Run on this machine. By default, a study that lasts gets a process for each core."""
-    from loky import ProcessPoolExecutor, cpu_count
+    if not schedule.total:
+        return
+    from loky import ProcessPoolExecutor
 
-    count, spent = workers or cpu_count(), 0.0
+    count, spent = workers or usable_cores(), 0.0
     while count == 1 or (workers is None and spent < _WORTH_A_POOL_SECONDS):
         if (chunk := schedule.take()) is None:
             return

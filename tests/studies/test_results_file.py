@@ -65,7 +65,10 @@ def test_version_2_opens_whole_and_the_core_sampler_gives_the_same_trials():
 
 
 def test_version_3_opens_whole_and_gives_the_same_trials():
-    stored = sgt.load_study(SAMPLES / "study-v3.csv")
+    *stored, comp, scan = sgt.load_study(SAMPLES / "study-v3.csv")
+    # On the pools {0, 1} and {1, 2}, COMP fails only for item 1.
+    assert (comp.exact, comp.successes, comp.failing, comp.false_positives) == (True, 2, (1,), None)
+    assert [scan] == sgt.study(points=[scan.point], algorithms=["scan"])
     point = stored[0].point
     assert (point.family, point.d, point.prevalence) == ("regular", None, 0.05)
     assert (point.sensitivity, point.specificity, point.allowed_errors) == (0.95, 0.99, 1)

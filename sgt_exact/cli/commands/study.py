@@ -14,9 +14,9 @@ from sgt_exact.cli.naming import split_list
 from sgt_exact.cli.numbers import numbers_in
 from sgt_exact.cli.output import progress, say, say_json, warn
 from sgt_exact.cli.reports.study import say_exhaustive, say_tallies
-from sgt_exact.problem.choices import ALGORITHMS, BUILT_IN_DECODERS, DECODERS
+from sgt_exact.problem.choices import ALGORITHMS, BUILT_IN_DECODERS
+from sgt_exact.problem.labels import counted
 from sgt_exact.problem.random_designs import FAMILIES
-from sgt_exact.runtime.arguments import optional_cap
 from sgt_exact.runtime.errors import InvalidValueError
 
 
@@ -65,14 +65,16 @@ def study(
     ] = "",
     d_max: Annotated[str | None, _values("d-max", "For --algorithms: a bound on d.")] = None,
     beta: Annotated[str | None, _values("beta", "For estimate-and-split: its beta.")] = None,
-    trials: Annotated[int | None, Option(help="Random trials for each point.")] = None,
+    trials: Annotated[
+        int | None, Option(help="Random trials for each point. Without it, every set is tried.")
+    ] = None,
     seed: options.Seed = 0,
     budget: Annotated[
         float, Option(help="The search allowed for a trial, in units of a second or two.")
     ] = 10,
     out: Annotated[Path | None, Option(help="The CSV file to append to and resume from.")] = None,
     workers: Annotated[
-        int | None, Option(help="Processes, or threads without --trials. By default, one a core.")
+        int | None, Option(help="Processes or threads. By default, one a core.")
     ] = None,
     scheduler: Annotated[str | None, Option(metavar="ADDRESS", help="Run on Dask.")] = None,
     merge: Annotated[
@@ -86,7 +88,7 @@ def study(
 ) -> Exit:
     """Measure success rates, by random trials or over every set.
 
-    With a DESIGN and no --trials, every set of --d defectives is tried.
+    Without --trials, every set of --d defectives is tried, on a DESIGN or by --algorithms.
 
     A LIST is 4, or 60,80,100, or 60:140:20 (first, last, step). Every combination is studied.
     For parameters that depend on each other, give --points a table with headings such as tests and
@@ -113,25 +115,21 @@ def study(
     if write_trial is not None:
         trial = _one_trial(design, sizes, points, write_trial, seed)
         return _write_trial(trial, out, force=force, json=json)
-    if trials is None:
-        given = [key for key in sizes if sizes[key]]
-        if design is None or out or algorithms or points or given != ["d"]:
-            raise InvalidValueError(
-                "give --trials; or to try every set, a design file and just --d"
-            )
-        from loky import cpu_count
-
-        names, threads = names or list(DECODERS), optional_cap("workers", workers) or cpu_count()
-        return say_exhaustive(file, design, sizes["d"], names, workers=threads, json=json)
     with ExitStack() as stack:
-        stack.enter_context(_advice_on_interrupt(out))
+        stack.enter_context(_advice_on_interrupt(out, "trials" if trials else "points"))
         executor = None
-        if scheduler is not None:
+        if scheduler is not None and (trials or algorithms):
             from sgt_exact.studies.workers import dask_executor
 
             executor, threads = stack.enter_context(dask_executor(scheduler))
             workers = workers or threads
         advance = stack.enter_context(progress(steady=True))
+
+        def report(done: int, total: int) -> None:
+            if not (done or algorithms):
+                warn(f"Trying all {counted(total, 'defective set')}.")
+            advance(done, total, "trials" if trials else "sets")
+
         tallies = sgt.study(
             design,
             **sizes,
@@ -144,20 +142,22 @@ def study(
             out=out,
             workers=workers,
             executor=executor,
-            progress=lambda done, total: advance(done, total, "trials"),
+            progress=report,
         )
+    if design is not None and trials is None and not algorithms:
+        return say_exhaustive(file, design, tallies, json=json)
     return say_tallies(tallies, json=json)
 
 
 @contextmanager
-def _advice_on_interrupt(out: Path | None) -> Iterator[None]:
+def _advice_on_interrupt(out: Path | None, kept: str) -> Iterator[None]:
     try:
         yield
     except KeyboardInterrupt:
         if out is None:
             warn("No trials were saved. With --out results.csv, a study can stop and resume.")
         else:
-            warn(f"The finished trials are in {out}. To resume, run the same command again.")
+            warn(f"The finished {kept} are in {out}. To resume, run the same command again.")
         raise
 
 

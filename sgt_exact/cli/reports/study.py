@@ -2,17 +2,18 @@
 
 import math
 import textwrap
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import asdict
+from itertools import groupby, product
 from pathlib import Path
 from typing import TypeAlias
 
 import sgt_exact as sgt
 from sgt_exact.cli.exits import Exit
 from sgt_exact.cli.naming import heading, items_text
-from sgt_exact.cli.output import progress, say, say_json, say_table, warn
+from sgt_exact.cli.output import say, say_json, say_table, warn
 from sgt_exact.problem.design import Design
-from sgt_exact.problem.labels import counted
+from sgt_exact.problem.labels import brief, counted
 from sgt_exact.studies.columns import MODEL_HEURISTICS, POINT_COLUMNS
 from sgt_exact.studies.tally import Tally, label_of
 
@@ -28,16 +29,15 @@ _DERIVED = (
     "mean_false_negatives",
     "mean_tests",
     "mean_rounds",
+    "failing",
 )
 
 
 def say_tallies(tallies: list[Tally], *, json: bool) -> Exit:
-    """Print a Monte Carlo study. Undecided trials leave it unproved."""
+    """Print a study. Undecided trials leave it unproved."""
     if json:
         for tally in tallies:
-            counts = asdict(tally)
-            derived = {name: getattr(tally, name) for name in _DERIVED}
-            say_json(counts.pop("point") | counts | derived | {"interval": tally.interval()})
+            say_json(_record(tally))
     else:
         for number, (title, rows) in enumerate(_tables(tallies)):
             if number:
@@ -51,6 +51,7 @@ def say_tallies(tallies: list[Tally], *, json: bool) -> Exit:
     if inconsistent := sum(tally.inconsistent for tally in tallies):
         warn(f"{counted(inconsistent, 'trial')} failed on outcomes that perfect tests cannot give.")
     _remark_on_heuristics(tally.label for tally in tallies)
+    _remark_on_exact_algorithms(tallies)
     if any(tally.answered < tally.trials for tally in tallies):
         warn("The means of false positives and negatives cover only the answered trials.")
     if undecided := sum(tally.undecided for tally in tallies):
@@ -58,37 +59,17 @@ def say_tallies(tallies: list[Tally], *, json: bool) -> Exit:
     return Exit.UNPROVED if undecided else Exit.DONE
 
 
-def say_exhaustive(
-    file: Path | None,
-    design: Design,
-    sizes: list[int],
-    decoders: list[str],
-    *,
-    workers: int,
-    json: bool,
-) -> Exit:
-    """Try every defective set of each size, and print the rates beside the counting bound."""
-    from sgt_exact.studies.entrants import entrant
-    from sgt_exact.studies.exhaustive import job_size
-
-    jobs = {d: job_size(design, d, [entrant(name, name) for name in decoders]) for d in sizes}
-    warn(f"Trying all {counted(sum(jobs.values()), 'defective set')}.")
-    _remark_on_heuristics(decoders)
+def say_exhaustive(file: Path | None, design: Design, tallies: list[Tally], *, json: bool) -> Exit:
+    """Print the decoders' rates over every set, beside the counting bound."""
+    _remark_on_heuristics(tally.label for tally in tallies)
     gamma, rows = int(design.tests_per_item.max(initial=1)), []
-    for d, sets in jobs.items():
-        with progress(steady=True) as advance:
-            rates = sgt.exhaustive_study(
-                design, d=d, decoders=decoders, workers=workers, progress=_sets(advance)
-            )
+    for (d, sets), own in groupby(tallies, lambda tally: (tally.point.d or 0, tally.trials)):
         bound = sgt.bounds.counting_bound(n=design.n, d=d, gamma=gamma, tests=design.tests)
-        for name, rate in rates.items():
+        for tally in own:
             if json:
-                point = {"n": design.n, "d": d, "gamma": gamma, "tests": design.tests}
-                counts = {"trials": sets, "successes": rate.successes, "undecided": 0}
-                rest = {"rate": float(rate.probability), "counting_bound": float(bound)}
-                say_json(point | {"decoder": name} | counts | rest | {"failing": rate.failing})
-            failing = "-" if rate.failing is None else f"{{{items_text(design, rate.failing)}}}"
-            rows.append([d, name, *_share(rate.successes, sets), failing])
+                say_json(_record(tally) | {"gamma": gamma, "counting_bound": float(bound)})
+            failing = "-" if tally.failing is None else f"{{{items_text(design, tally.failing)}}}"
+            rows.append([d, tally.label, *_share(tally.successes, sets), failing])
         rows.append([d, "counting bound", *_share(math.floor(bound * sets), sets), ""])
     if not json:
         say(heading(file, design))
@@ -97,13 +78,30 @@ def say_exhaustive(
     return Exit.DONE
 
 
+def _record(tally: Tally) -> dict[str, object]:
+    counts = asdict(tally)
+    del counts["failed_trial"]
+    derived = {name: getattr(tally, name) for name in _DERIVED}
+    interval = None if tally.exact else tally.interval()
+    return {**counts.pop("point"), **counts, **derived, "interval": interval}
+
+
 def _remark_on_heuristics(names: Iterable[str]) -> None:
     for name in sorted(set(names).intersection(MODEL_HEURISTICS)):
         warn(f"{name} is a heuristic: its answers need not be the most likely sets.")
 
 
-def _sets(advance: Callable[[int, int | None, str], None]) -> Callable[[int, int], None]:
-    return lambda done, total: advance(done, total, "sets")
+def _remark_on_exact_algorithms(tallies: list[Tally]) -> None:
+    exact = [tally for tally in tallies if tally.exact and tally.point.tests is None]
+    for name in dict.fromkeys(tally.label for tally in exact if tally.seed is not None):
+        warn(
+            f"{name} takes a seed: its figures are exact for that seed, and may differ for others."
+        )
+    for tally in {
+        tally.label: tally for tally in exact[::-1] if tally.failing is not None
+    }.values():
+        items = brief([str(item + 1) for item in tally.failing or ()])
+        warn(f"{tally.label} misses {{{items}}}, among the items 1 to {tally.point.n}.")
 
 
 def _share(count: int, total: int) -> list[str]:
@@ -112,8 +110,8 @@ def _share(count: int, total: int) -> list[str]:
 
 def _tables(tallies: list[Tally]) -> Iterator[tuple[list[str], list[dict[str, str]]]]:
     """Yield tables that fit the width, each with the lines that say what its rows share."""
-    for is_adaptive in (False, True):
-        if own := [tally for tally in tallies if (tally.point.tests is None) == is_adaptive]:
+    for kind in product((False, True), repeat=2):
+        if own := [tally for tally in tallies if (tally.point.tests is None, tally.exact) == kind]:
             is_noisy = not all(tally.point.assumptions.are_tests_perfect for tally in own)
             settings = [_setting(tally, is_noisy) for tally in own]
             yield from _fitted(settings, list(map(_figures, own)))
@@ -152,15 +150,21 @@ def _setting(tally: Tally, is_noisy: bool) -> _Cells:
         cells[name] = None if value is None or is_usual else str(value)
     is_namesake = cells.pop("namesake_family") is not None
     cells["family"] = label_of(tally.point.family, is_namesake=is_namesake)
-    return cells | {"decoder": tally.label, "trials": f"{tally.trials:,}"}
+    cells["decoder"] = tally.label
+    if tally.exact:
+        seed = None if tally.seed is None else str(tally.seed)
+        return cells | {"seed": seed, "sets": f"all {tally.trials:,}"}
+    return cells | {"trials": f"{tally.trials:,}"}
 
 
 def _figures(tally: Tally) -> _Cells:
     (low, high), digits = tally.interval(), max(3, len(str(tally.trials)) - 1)
+    if tally.exact:  # Enough that one failure among all the sets shows.
+        digits = max(3, len(str(tally.trials)))
     means = {"false +": tally.mean_false_positives, "false -": tally.mean_false_negatives}
     cells: _Cells = {
         "success": f"{tally.rate:.{digits}f}",
-        "95% interval": f"{low:.{digits}f}-{high:.{digits}f}",
+        "95% interval": None if tally.exact else f"{low:.{digits}f}-{high:.{digits}f}",
         "undecided": f"{tally.undecided:,}" if tally.undecided else None,
         "inconsistent": f"{tally.inconsistent:,}" if tally.inconsistent else None,
         "answered": f"{tally.answered:,}" if tally.answered < tally.trials else None,
@@ -170,10 +174,10 @@ def _figures(tally: Tally) -> _Cells:
         return cells
     if tally.successes == tally.trials and not any(means.values()):  # As is usual when adaptive.
         cells = {name: cells[name] if name == "success" else None for name in cells}
-    known = tally.mean_rounds is not None
+    known, places = tally.mean_rounds is not None, 3 if tally.exact else 1
     return cells | {
-        "mean tests": f"{tally.mean_tests:.1f}",
+        "mean tests": f"{tally.mean_tests:.{places}f}",
         "worst tests": str(tally.worst_tests),
-        "mean rounds": f"{tally.mean_rounds:.1f}" if known else None,
+        "mean rounds": f"{tally.mean_rounds:.{places}f}" if known else None,
         "worst rounds": str(tally.worst_rounds) if known else None,
     }

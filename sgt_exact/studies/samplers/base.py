@@ -39,7 +39,7 @@ class Block(ABC):
 
 @dataclass(frozen=True)
 class Trials(ABC):
-    """The endless sequence of trials for one point and seed. Making one checks the point."""
+    """The sequence of trials for one point and seed. Making one checks the point."""
 
     point: Point
     seed: int
@@ -52,6 +52,20 @@ class Trials(ABC):
     @abstractmethod
     def block(self, number: int) -> Block:
         """Draw one block of trials."""
+
+    @property
+    def sets(self) -> int | None:
+        """How many trials there are, if they are every defective set and so come to an end."""
+        return None
+
+    @property
+    def deciding_seed(self) -> int | None:
+        """The seed, unless any other would give the same tally."""
+        return self.seed
+
+    def trial_name(self, index: int) -> str:
+        """Name a trial in a message."""
+        return f"trial {index}"
 
     def __str__(self) -> str:
         sizes = {field: getattr(self.point, field) for field in _SEEDED_FIELDS[2:]}

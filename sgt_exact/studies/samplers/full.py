@@ -1,5 +1,6 @@
 """Trials on whole designs: a fixed one, one of a built-in family, or one of the user's own."""
 
+import math
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -13,6 +14,7 @@ from sgt_exact.runtime import plugins
 from sgt_exact.runtime.arguments import shown
 from sgt_exact.runtime.errors import InputError, InvalidValueError
 from sgt_exact.runtime.kernels.arrays import Integers
+from sgt_exact.studies.ranks import set_at
 from sgt_exact.studies.samplers.base import BLOCK, DESIGN, Block, Trials
 from sgt_exact.studies.samplers.scoring import Stack, Truths, make_distinct, score_stack
 
@@ -35,6 +37,44 @@ class FixedTrials(Trials):
 
     def block(self, number: int) -> Block:
         return _SharedBlock(_truths(self, self.generator(BLOCK, number)), self.design)
+
+
+@dataclass(frozen=True)
+class EverySet(FixedTrials):
+    """Each set of d items is a trial, and an algorithm gets the same random numbers in all of them.
+
+    A built-in algorithm uses those only to shuffle the items. That maps the sets to each other, so
+    its figures are the same for any seed. A user's own `is_seeded` if it takes a seed.
+    """
+
+    is_seeded: bool = False
+
+    @cached_property
+    def sets(self) -> int:
+        return math.comb(self.point.n, self.point.d or 0)
+
+    @property
+    def deciding_seed(self) -> int | None:
+        return self.seed if self.is_seeded else None
+
+    @property
+    def generator_version(self) -> str | None:
+        return super().generator_version if self.is_seeded else None
+
+    def trial_name(self, index: int) -> str:
+        return f"the defectives {shown(self._set_at(index))}"
+
+    def generator(self, purpose: int, number: int) -> np.random.Generator:
+        return super().generator(purpose, 0)
+
+    def block(self, number: int) -> Block:
+        ranks = range(self.sets)[number * self.block_size :][: self.block_size]
+        sets = np.array([self._set_at(rank) for rank in ranks], np.int64)
+        truths = Truths(np.arange(len(sets) + 1) * sets.shape[1], sets.ravel())
+        return _SharedBlock(truths, self.design)
+
+    def _set_at(self, rank: int) -> list[int]:
+        return set_at(rank, self.point.n, self.point.d or 0)
 
 
 @dataclass(frozen=True)

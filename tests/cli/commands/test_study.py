@@ -49,10 +49,36 @@ def test_a_design_without_trials_is_studied_exhaustively(run):
     assert run("study chain.json --d 1 --decoders sss --json").record["successes"] == 3
 
 
+def test_an_algorithm_without_trials_is_studied_on_every_set(run):
+    Path("lazy.py").write_text(
+        "def first(test, n, seed):\n    return [next(i for i in range(n) if test([i]))]\n"
+    )
+    command = "study --n 4 --d 1,2 --algorithms lazy:first --workers 1 --out a.csv"
+    keys = ("exact", "trials", "successes", "mean_tests", "worst_tests", "interval", "failing")
+    assert [tuple(map(record.get, keys)) for record in run(command, "--json").records] == [
+        (True, 4, 4, (1 + 2 + 3 + 4) / 4, 4, None, None),
+        (True, 6, 0, (3 * 1 + 2 * 2 + 3) / 6, 3, None, [0, 1]),
+    ]
+    ran = run(command)
+    assert "interval" not in ran.out
+    assert "exact for that seed" in ran.err
+    assert "misses {1, 2}" in ran.err
+
+
+def test_an_exhaustive_study_is_stored_and_plotted(run):
+    sgt.save(sgt.Design.from_pools([[0, 1], [1, 2]], n=3), "chain.json")
+    command = "study chain.json --d 1,2 --out a.csv"
+    assert run(command).out == run(command).out == run("study chain.json --d 1,2").out
+    assert "interval" not in run("study --merge a.csv").out
+    assert run("plot a.csv --out a.svg").code == 0
+    texts = {element.text for element in ElementTree.parse("a.svg").iter()}
+    assert {"defectives, d", "counting bound", "COMP", "optimal"} <= texts
+
+
 def test_an_exhaustive_study_says_how_long_is_left(run, monkeypatch):
     sgt.save(sgt.constant_design(n=12, tests=8, gamma=2, seed=0), "design.json")
     monkeypatch.setattr("sgt_exact.studies.spans._STEPS_PER_SPAN", 200)
-    monkeypatch.setattr("sgt_exact.cli.reports.study.progress", partial(progress, every=0))
+    monkeypatch.setattr("sgt_exact.cli.commands.study.progress", partial(progress, every=0))
     ran = run("study design.json --d 2 --workers 2")
     assert re.search(r"\[\d+/66\] sets, about \d+ seconds? left", ran.err)
 
