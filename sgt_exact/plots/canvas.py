@@ -37,10 +37,10 @@ def new_axes(width: float = 7, height: float = 4.5) -> Axes:
     return _new_figure(width, height).add_subplot()
 
 
-def new_panels(count: int) -> list[Axes]:
+def new_panels(count: int, width: float = 6.5) -> list[Axes]:
     """Return the axes of a new figure with up to two panels in a row."""
     columns, rows = min(count, 2), (count + 1) // 2
-    figure = _new_figure(1 + 6.5 * columns, 4.5 * rows)
+    figure = _new_figure(1 + width * columns, 4.5 * rows)
     return [figure.add_subplot(rows, columns, place + 1) for place in range(count)]
 
 

@@ -4,8 +4,9 @@ import logging
 import math
 from collections import defaultdict
 from collections.abc import Callable, Hashable, Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import combinations
+from typing import TypeVar
 
 from sgt_exact.runtime.arguments import one_of
 from sgt_exact.runtime.errors import InvalidValueError
@@ -15,10 +16,13 @@ from sgt_exact.studies.point import Point
 from sgt_exact.studies.tally import Tally
 
 _log = logging.getLogger(__name__)
+_Member = TypeVar("_Member")
 
 _POPULATION = ("n", "d", "prevalence")
 _ACCURACY = ("sensitivity", "specificity")
 _CHOICES = ("gamma", "rho", "p", "d_max", "beta", "tests")  # What is chosen to suit the rest.
+_DESIGN = ("family", "namesake_family", "design")  # What names a family, or one fixed design.
+_MOST_FAMILIES = 6  # In one panel. No more colours can be told apart.
 
 
 @dataclass(frozen=True)
@@ -33,17 +37,78 @@ class Panel:
     ys: tuple[str, ...]
     along: str
 
+    @property
+    def is_partly_exact(self) -> bool:
+        """Whether some tallies count every set and others a sample."""
+        return len({tally.exact for tally in self.tallies}) > 1
+
+    def by_family(self) -> dict[Hashable, "Panel"]:
+        """Return the part of each family or fixed design, unless those are what x compares."""
+        key = (lambda tally: None) if self.along in _DESIGN else _family
+        parts = _grouped(self.tallies, key)
+        return {key(rows[0]): replace(self, tallies=rows) for rows in parts}
+
 
 def by_setting(tallies: Results, *, x: str | None = None) -> list[list[Tally]]:
-    """Group the tallies that share a picture when they are drawn against `x`.
+    """Group the tallies of each setting, so that you can lay out the panels yourself.
 
-    They differ only in their decoder, in `x`, and in parameters that follow `x`.
+    Those of a group differ only in their decoder, in `x`, and in parameters that follow `x`. So
+    each family has its own groups. A parameter follows `x` if it has one value at each value of
+    `x`, and this table allows it.
+
+    ===================================  ===============================================
+    `x`                                  What may follow it
+    ===================================  ===============================================
+    tests, gamma, rho, p, d_max or beta  The others of these six
+    n, d or prevalence                   Those six, and these three, with a group for
+                                         each θ if d = n^θ
+    sensitivity or specificity           The other of the two
+    family                               gamma, rho, p and design
+    ===================================  ===============================================
     """
-    return [panel.tallies for panel in panels_of(tallies, x, None)]
+    return [panel.tallies for panel in _settings(tallies, x, None)]
 
 
 def panels_of(results: Results, x: str | None, y: str | None) -> list[Panel]:
-    """Split a study into panels. Tallies to which a named column does not apply are left out."""
+    """Split a study into panels. Families share one if they face the same problem."""
+    problems = _grouped(_settings(results, x, y), _problem)
+    return [panel for settings in problems for panel in _shared(settings)]
+
+
+def _problem(panel: Panel) -> Hashable:
+    """Return all that a panel holds fixed and that is not a choice of design."""
+    names = [name for name in POINT_COLUMNS if name not in (*_DESIGN, *_CHOICES, panel.along)]
+    axes = panel.x, panel.ys, panel.along, _is_adaptive(panel.tallies[0])
+    return axes, _extent(panel, names)
+
+
+def _shared(settings: list[Panel]) -> list[Panel]:
+    """Join the settings that make the same choices. A family with only one joins every panel."""
+    families = _grouped(settings, lambda panel: _family(panel.tallies[0]))
+    if settings[0].along in _DESIGN or not 1 < len(families) <= _MOST_FAMILIES:
+        return settings
+    constant = [own[0] for own in families if len(own) == 1]
+    varied = [panel for own in families if len(own) > 1 for panel in own]
+    choices = [name for name in _CHOICES if name != settings[0].along]
+    groups = _grouped(varied, lambda panel: _extent(panel, choices))
+    if any(len(group) > len({_family(one.tallies[0]) for one in group}) for group in groups):
+        groups = [[panel] for panel in varied]  # The choices do not tell a family's settings apart.
+    return [
+        replace(settings[0], tallies=[row for panel in group + constant for row in panel.tallies])
+        for group in groups or [[]]
+    ]
+
+
+def _family(tally: Tally) -> Hashable:
+    return tuple(getattr(tally.point, name) for name in _DESIGN)
+
+
+def _extent(panel: Panel, names: list[str]) -> Hashable:
+    return tuple(frozenset(_values(panel.tallies, name)) for name in names)
+
+
+def _settings(results: Results, x: str | None, y: str | None) -> list[Panel]:
+    """Give a panel to each setting. Tallies to which a named column does not apply are left out."""
     for axis, name in {"x": x, "y": y}.items():
         if name is not None:
             one_of(axis, name, COLUMNS)
@@ -84,9 +149,11 @@ def _shape(tally: Tally) -> tuple[bool, ...]:
 
 
 def _default_x(tallies: list[Tally]) -> str:
-    """Return T, or for adaptive algorithms, the parameter with the most values."""
+    """Return T, or what varies instead for adaptive algorithms and for an exhaustive study."""
     if not _is_adaptive(tallies[0]):
-        return "tests"
+        is_exhaustive = any(row.exact for row in tallies) and None not in _values(tallies, "design")
+        varied = (name for name in ("d", "tests") if len(_values(tallies, name)) > 1)
+        return next(varied, "decoder") if is_exhaustive else "tests"
     names = (*_POPULATION, *_CHOICES, *_ACCURACY)
     return max(names, key=lambda name: len(_values(tallies, name)))
 
@@ -142,8 +209,8 @@ def _values(tallies: list[Tally], name: str) -> set[Hashable]:
     return set(map(COLUMNS[name].of, tallies))
 
 
-def _grouped(tallies: list[Tally], key: Callable[[Tally], Hashable]) -> list[list[Tally]]:
+def _grouped(members: list[_Member], key: Callable[[_Member], Hashable]) -> list[list[_Member]]:
     groups = defaultdict(list)
-    for tally in tallies:
-        groups[key(tally)].append(tally)
+    for member in members:
+        groups[key(member)].append(member)
     return list(groups.values())

@@ -20,7 +20,7 @@ _MOST_WORK = {"comp": 1_000_000_000, "dd": 2_000_000}  # Each takes a few second
 
 
 class Theory(NamedTuple):
-    """A computed curve. It has a `decoder` if it is that decoder's exact rate.
+    """A computed curve.
 
     A bound that is known only at the study's points is not joined, as it may jump between them.
     """
@@ -28,41 +28,59 @@ class Theory(NamedTuple):
     label: str
     xs: list[float]
     ys: list[float]
-    decoder: str | None = None
     is_joined: bool = True
 
 
-def theory_of(panel: Panel) -> list[Theory]:
-    """Return the curves that hold for a panel and are quick to compute."""
-    # A curve needs one point for each x.
+def bound_of(panel: Panel) -> Theory | None:
+    """Return the bound that holds for a panel, if it is quick to compute.
+
+    Its families must have the same γ.
+    """
+    points = _points(panel)
+    if len(panel.by_family()) > 1:
+        unnamed = (replace(at, family="", namesake_family=False, design=None) for at in points)
+        points = list(dict.fromkeys(unnamed))
+    if points and points[0].tests is None and panel.ys[0] in ("mean_tests", "worst_tests"):
+        return _curve("converse", _converse, points, panel.x)
+    if not points or points[0].tests is None or panel.ys[0] != "rate":
+        return None
+    places = _filled(points, panel.x, _BOUND_POINTS)
+    bound = _curve("counting bound", _ceiling, places, panel.x)
+    return bound and bound._replace(is_joined=places is not points)
+
+
+def exact_rates_of(panel: Panel) -> dict[str, Theory]:
+    """Return the decoders' exact rates on one family, where they are quick to compute."""
+    if not (points := _points(panel)) or panel.ys[0] != "rate":
+        return {}
+    curves = {}
+    decoders = {row.decoder for row in panel.tallies if row.point.family == "near-constant"}
+    for name in sorted(decoders & set(_MOST_WORK)):
+        places = _filled(points, panel.x, _EXACT_POINTS)
+        places = places if _work(name, places) <= _MOST_WORK[name] else points
+        formula = partial(_exact_rate, name, _affordable(name, places))
+        if curve := _curve("exact", formula, places, panel.x):
+            curves[name] = curve
+    return curves
+
+
+def _points(panel: Panel) -> list[Point]:
+    """Return the points in order, if x is a size of theirs."""
     if panel.x not in POINT_COLUMNS or COLUMNS[panel.x].kind is str:
         return []
-    points = sorted({row.point for row in panel.tallies}, key=lambda at: getattr(at, panel.x))
+    return sorted({row.point for row in panel.tallies}, key=lambda at: getattr(at, panel.x))
 
-    def curve(label: str, formula: Callable[[Point], float], places: list[Point]) -> Theory:
-        xs = [getattr(point, panel.x) for point in places]
-        return Theory(label, xs, [_or_gap(formula, point) for point in places])
 
-    curves = []
-    if points[0].tests is None:
-        if panel.ys[0] in ("mean_tests", "worst_tests"):
-            curves.append(curve("converse", _converse, points))
-    elif panel.ys[0] == "rate":
-        places = _filled(points, panel.x, _BOUND_POINTS)
-        bound = curve("counting bound", _ceiling, places)
-        curves.append(bound._replace(is_joined=places is not points))
-        decoders = {row.decoder for row in panel.tallies if row.point.family == "near-constant"}
-        for name in sorted(decoders & set(_MOST_WORK)):
-            places = _filled(points, panel.x, _EXACT_POINTS)
-            places = places if _work(name, places) <= _MOST_WORK[name] else points
-            formula = partial(_exact_rate, name, _affordable(name, places))
-            curves.append(curve(f"{name.upper()}, exact", formula, places)._replace(decoder=name))
-    return [found for found in curves if not np.isnan(found.ys).all()]
+def _curve(
+    label: str, formula: Callable[[Point], float], places: list[Point], x: str
+) -> Theory | None:
+    xs, ys = [getattr(at, x) for at in places], [_or_gap(formula, at) for at in places]
+    return None if np.isnan(ys).all() else Theory(label, xs, ys)
 
 
 def _filled(points: list[Point], x: str, count: int) -> list[Point]:
-    """Add points in between if only T varies. How another parameter follows it is not known."""
-    if x != "tests" or len({replace(point, tests=None) for point in points}) > 1:
+    """Add points in between if T varies and γ does not. How γ follows it is not known."""
+    if x != "tests" or len({replace(point, tests=None, rho=None, p=None) for point in points}) > 1:
         return points
     low, high = points[0].tests or 1, points[-1].tests or 1
     if low == high:

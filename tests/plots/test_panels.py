@@ -35,7 +35,7 @@ def test_each_theta_has_one_panel():
     assert settings(rows, "d", x="n") == [[3, 10, 1000], [10, 100, 10**6]]
 
 
-def test_a_family_or_a_sampler_has_its_own_panel_unless_it_is_x():
+def test_a_family_or_a_sampler_is_a_setting_unless_it_is_x():
     rows = [tally(tests=60, gamma=3), tally(tests=60, family="bernoulli", p=0.1)]
     assert settings(rows, "p") == [[None], [0.1]]
     assert settings(rows, "p", x="family") == [[None, 0.1]]

@@ -161,3 +161,64 @@ def test_several_settings_need_panels():
     assert first.containers[0].lines[0].get_color() == second.containers[1].lines[0].get_color()
     with pytest.raises(sgt.LimitError, match="17 panels"):
         sgt.plots.draw_panels([tally(d=d, tests=60) for d in range(17)])
+
+
+def looks(ax):
+    lines = [bars.lines[0] for bars in ax.containers]
+    return [(line.get_color(), line.get_marker()) for line in lines]
+
+
+def test_two_families_share_a_panel_and_each_has_its_own_theory():
+    families = [{"gamma": 1}, {"family": "bernoulli", "p": 0.5}]
+    rows = [
+        tally(name, {"successes": 10 * t + place}, n=30, d=1, tests=t, **family)
+        for place, family in enumerate(families)
+        for name in ("comp", "sss")
+        for t in (3, 4)
+    ]
+    (ax,) = sgt.plots.draw_panels(rows)
+    drawn = curves(ax)
+    assert ax.get_title() == "n = 30, d = 1"
+    assert drawn.pop("counting bound, γ = 1")[1] == pytest.approx([4 / 30, 5 / 30])
+    assert drawn.pop("counting bound, any γ")[1] == pytest.approx([8 / 30, 16 / 30])
+    formula = drawn.pop("COMP, near-constant, γ = 1, exact")[1]
+    assert formula == pytest.approx([(2 / 3) ** 29, (3 / 4) ** 29])
+    assert drawn == {
+        f"{name}, {family}": [[3, 4], rates]
+        for family, rates in [
+            ("near-constant, γ = 1", [0.3, 0.4]),
+            ("bernoulli, p = 0.5", [0.31, 0.41]),
+        ]
+        for name in ("COMP", "SSS")
+    }
+    assert len(set(looks(ax))) == 4
+
+
+def test_families_pair_up_by_gamma_and_one_with_a_single_setting_joins_each_panel():
+    rows = [tally(family="bernoulli", p=0.1, tests=60), tally(d=5, gamma=2, tests=60)]
+    rows += [tally(family=f, gamma=g, tests=60) for f in ("constant", "regular") for g in (2, 3)]
+    *shared, alone = sgt.plots.draw_panels(rows)
+    for gamma, ax in zip((2, 3), shared, strict=True):
+        assert [bars.get_label() for bars in ax.containers] == [
+            f"SSS, constant, γ = {gamma}",
+            f"SSS, regular, γ = {gamma}",
+            "SSS, bernoulli, p = 0.1",
+        ]
+    assert looks(shared[0]) == looks(shared[1])
+    assert alone.get_title() == "near-constant: n = 500, d = 5, γ = 2"
+
+
+def test_more_families_than_colours_keep_their_own_panels():
+    rows = [tally(family=f"mine{number}", tests=60) for number in range(7)]
+    assert [len(sgt.plots.draw_panels(some)) for some in (rows[:6], rows)] == [1, 7]
+
+
+def test_an_exact_rate_has_no_bars_and_is_not_joined_to_a_sample():
+    design = sgt.Design.from_pools([[0, 1], [1, 2]], n=3)
+    exact = [sgt.exhaustive_study(design, d=d, decoders=["comp"]) for d in (1, 2)]
+    assert sgt.plots.draw_study(exact[0]).get_title().endswith("every set")
+    ax = sgt.plots.draw_study(exact + sgt.study(design, d=[1, 2], decoders=["comp"], trials=9))
+    bars = {one.get_label(): one.has_yerr for one in ax.containers}
+    assert bars == {"COMP, every set": False, "COMP, sampled": True}
+    # COMP names all three items unless a test is negative, as it is for {0} and {2} alone.
+    assert curves(ax)["COMP, every set"] == [[1, 2], [2 / 3, 0]]

@@ -25,7 +25,7 @@ def plot(
     ] = None,
     x: Annotated[
         str | None,
-        Option(metavar="COLUMN", help="The column along the bottom, such as n. By default, tests."),
+        Option(metavar="COLUMN", help="The column along the bottom, such as n. Usually tests."),
     ] = None,
     y: Annotated[
         str | None,
