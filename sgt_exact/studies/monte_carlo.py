@@ -93,15 +93,20 @@ def study(
     points
         For parameters that depend on each other: a mapping for each point, a data frame, or the
         path of a table. Each point is combined with the values that are given for the whole study.
+        A table is text or a workbook, headed by the names of these parameters (or T), and a column
+        of notes is ignored. Leave a cell empty where a parameter does not apply. A probability may
+        be written 95%. Write a thousand as 1000 or 1e3, since 1,000 and 1.000 are ambiguous.
     decoders
         Names, ``"module:function"`` or callables, or a mapping that names them. A user's decoder
-        gets an instance with the model but no truth, and returns items. By default: comp, dd and
-        sss, or if tests can be wrong, most_likely and the heuristic bp. Without `trials`, the
-        default is that of `exhaustive_study`.
+        gets an instance with the model but no truth, and returns positions, a boolean mask or a
+        `Solution`, whose status may say that the outcomes are inconsistent. A vector of 0s and 1s
+        is refused, as it could be positions. By default: comp, dd and sss, or if tests can be
+        wrong, most_likely and the heuristic bp, or without `trials`, those of `exhaustive_study`.
     algorithms
         Adaptive ones: "split", "estimate-and-split", "binary-split", "scan", or a user's function
         of `test` and any of n, d, d_max, gamma, rho, beta, prevalence, sensitivity, specificity
-        and seed. The built-in ones need perfect tests.
+        and seed. It is passed the two rates only if they are below 1. The built-in ones need
+        perfect tests.
     budget
         The search allowed for one trial, in units of a second or two. It is counted in steps,
         so that the same trials are undecided on any machine.

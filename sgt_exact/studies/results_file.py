@@ -64,7 +64,12 @@ def load_study(*paths: PathLike) -> list[Tally]:
 
 
 def merge_studies(paths: Iterable[PathLike], out: PathLike) -> None:
-    """Add the trials of some results files to the file `out`, counting no trial twice."""
+    """Add the trials of some results files to the file `out`, counting no trial twice.
+
+    `out` stays locked until the end. From an input that a study is still writing, the complete rows
+    are taken. On Windows such an input cannot be read, and `out` is rewritten in place, with a full
+    copy under its name plus ".merged" until that has succeeded.
+    """
     rows = _read_all(paths)
     with StudyFile(out) as own:  # Refuses a file that is not a study's, or is being written.
         rows = without_overlaps([*own.rows, *rows])

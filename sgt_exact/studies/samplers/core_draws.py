@@ -2,6 +2,9 @@
 
 Only the defectives draw among all T tests, and W of those come out positive. Each other item then
 survives COMP with a chance that depends on W alone, and a survivor's draws are uniform on the W.
+That chance is (W/T)^γ in the near-constant family, C(W,γ)/C(T,γ) in the constant one, and
+(1−p)^(T−W) in the Bernoulli one. At a prevalence, d is first drawn from the binomial distribution.
+The items and tests are shuffled, so that ties do not favour the truth.
 """
 
 import math
