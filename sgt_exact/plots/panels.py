@@ -71,8 +71,10 @@ def by_setting(tallies: Results, *, x: str | None = None) -> list[list[Tally]]:
 
 def panels_of(results: Results, x: str | None, y: str | None) -> list[Panel]:
     """Split a study into panels. Families share one if they face the same problem."""
-    problems = _grouped(_settings(results, x, y), _problem)
-    return [panel for settings in problems for panel in _shared(settings)]
+    settings = _settings(results, x, y)
+    places = {panel.tallies[0].point: place for place, panel in enumerate(settings)}
+    panels = [panel for alike in _grouped(settings, _problem) for panel in _shared(alike)]
+    return sorted(panels, key=lambda panel: places[panel.tallies[0].point])
 
 
 def _problem(panel: Panel) -> Hashable:

@@ -197,7 +197,7 @@ def test_two_families_share_a_panel_and_each_has_its_own_theory():
 def test_families_pair_up_by_gamma_and_one_with_a_single_setting_joins_each_panel():
     rows = [tally(family="bernoulli", p=0.1, tests=60), tally(d=5, gamma=2, tests=60)]
     rows += [tally(family=f, gamma=g, tests=60) for f in ("constant", "regular") for g in (2, 3)]
-    *shared, alone = sgt.plots.draw_panels(rows)
+    alone, *shared = sgt.plots.draw_panels(rows)
     for gamma, ax in zip((2, 3), shared, strict=True):
         assert [bars.get_label() for bars in ax.containers] == [
             f"SSS, constant, γ = {gamma}",
