@@ -6,6 +6,7 @@ import io
 import math
 import re
 from collections.abc import Iterable, Iterator, Sequence
+from contextlib import ExitStack
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from traceback import clear_frames
@@ -118,10 +119,12 @@ def _as_workbook(rows: Iterable[Sequence[object]]) -> bytes:
     from xlsxwriter import Workbook, exceptions
 
     # After a failure, the library leaves its archive open and its temporary files behind.
-    with TemporaryDirectory(ignore_cleanup_errors=True) as folder:
+    with TemporaryDirectory(ignore_cleanup_errors=True) as folder, ExitStack() as stack:
         options = {"constant_memory": True, "tmpdir": folder, "use_zip64": True}
         book = Workbook(archive := io.BytesIO(), options)
         sheet = book.add_worksheet()
+        # Left open on a full disk, this file would complain once more when it is collected.
+        stack.enter_context(sheet.row_data_fh)
         for number, row in enumerate(rows):
             check_limit("rows in a sheet", number + 1, _MOST_ROWS, "use .csv")
             check_limit("columns in a sheet", len(row), _MOST_COLUMNS, "use .csv, or --out-rows")
