@@ -18,6 +18,7 @@ _INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\u200e\u200f\x1a"))
 PROBLEM_LINE = re.compile(r"\s*p\s+[a-z]+\s+\d+\s+\d+\s*")
 _MOST_LEADING_COMMENTS = 2000
 _NAME_AND_COLON = re.compile(r'([^\t;,":]+:)(.*)')
+_BARE_RANGE = re.compile(r"\s*(\d{1,18}):(\d{1,18})")
 _WORD = re.compile(r'"([^"]*)"|((?:pool|test|sample|item) \d+(?!\S)|\S+)', re.IGNORECASE)
 _STRAY_SPACE = re.compile(r' (?:(?<![^"\t\n;,|] )|(?![^"\t\n;,|]))')
 _QUOTED_OR_BRACKETED = re.compile(
@@ -99,6 +100,12 @@ def split_lines(lines: Sequence[str], delimiter: str | None, *, named: bool = Tr
         lines = [_NAME_AND_COLON.sub(rf'"\1"{mark}\2', line, count=1) for line in lines]
     rows = list(_at_spaces(lines) if delimiter is None else _at_delimiter(lines, delimiter))
     return rows[1:] if lines and lines[0].startswith("sep=") else rows
+
+
+def start_with_ranges(lines: Sequence[str]) -> bool:
+    """Whether each line starts like 1:4, which is split as a name and a member."""
+    starts = (_BARE_RANGE.match(line) for line in lines if line.strip())
+    return all(start and int(start[1]) < int(start[2]) for start in starts)
 
 
 def _with_lists_quoted(line: str) -> str:

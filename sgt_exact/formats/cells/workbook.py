@@ -2,6 +2,7 @@
 
 import io
 import re
+import struct
 import zipfile
 from collections.abc import Callable, Sequence
 from contextlib import suppress
@@ -25,6 +26,11 @@ _FORMULA_CELL = re.compile(
 )
 # Programs that cannot calculate store a placeholder such as 0, and mark the workbook like this.
 _NOT_CALCULATED = re.compile(rb"""fullCalcOnLoad\s*=\s*["'][1t]|calcOnSave\s*=\s*["'][0f]""")
+# In .xls: the types of two records, a formula's stored result, and the placeholders "" and 0.
+_FORMULA_RECORD, _RECALC_ID_RECORD = 0x0006, 0x01C1
+_RESULT_START, _RESULT_END = 10, 18
+_PLACEHOLDERS = (b"\x03\0\0\0\0\0\xff\xff", bytes(8))
+_UNKNOWN_ERROR = b"\x02\0\xff\0\0\0\xff\xff"
 
 
 class Workbook(NamedTuple):
@@ -83,11 +89,14 @@ def _open_xlsx(data: bytes) -> Workbook:
 def _open_xls(data: bytes) -> Workbook:
     import xlrd
 
-    book = xlrd.open_workbook(file_contents=data, logfile=io.StringIO(), ragged_rows=True)
+    options = {"logfile": io.StringIO(), "ragged_rows": True}
+    book = xlrd.open_workbook(file_contents=data, **options)
+    if (marked := _with_placeholders_as_errors(data)) is not None:
+        book = xlrd.open_workbook(file_contents=marked, **options)
 
     def text(cell: Any) -> str:
         if cell.ctype == xlrd.XL_CELL_ERROR:
-            return str(xlrd.error_text_from_code[cell.value])
+            return str(xlrd.error_text_from_code.get(cell.value, UNCALCULATED))
         if cell.ctype == xlrd.XL_CELL_DATE and cell.value >= 0:
             with suppress(OverflowError):
                 moment = xlrd.xldate_as_datetime(cell.value, book.datemode)
@@ -100,6 +109,28 @@ def _open_xls(data: bytes) -> Workbook:
 
     filled = [sheet.name for sheet in book.sheets() if sheet.nrows and not sheet.visibility]
     return Workbook(filled, book.sheet_names(), lines_of)
+
+
+def _with_placeholders_as_errors(data: bytes) -> bytes | None:
+    """Return the records of an .xls file whose formulas were never calculated, with those marked.
+
+    A spreadsheet that calculates leaves a RecalcId record, or at least some real result.
+    """
+    from xlrd.compdoc import CompDoc
+
+    records = bytearray(CompDoc(data, logfile=io.StringIO()).get_named_stream("Workbook") or b"")
+    place, has_formulas = 0, False
+    while place + _RESULT_END <= len(records):
+        kind, length = struct.unpack_from("<HH", records, place)
+        if kind == _RECALC_ID_RECORD:
+            return None
+        if kind == _FORMULA_RECORD:
+            result = slice(place + _RESULT_START, place + _RESULT_END)
+            if records[result] not in _PLACEHOLDERS:
+                return None
+            records[result], has_formulas = _UNKNOWN_ERROR, True
+        place += 4 + length
+    return bytes(records) if has_formulas else None
 
 
 def _checked_and_mended(data: bytes) -> bytes:

@@ -23,6 +23,7 @@ from sgt_exact.formats.cells.lines import (
     refuse_error_cells,
     transposed,
 )
+from sgt_exact.formats.cells.values import is_result
 from sgt_exact.formats.designs import long_table
 from sgt_exact.formats.designs.accounting import Extent
 from sgt_exact.formats.designs.sheet import Evidence, Sheet
@@ -191,6 +192,7 @@ def _members(lines: Sequence[Line], sheet: Sheet, notes: Notes, *, first: int) -
     if sheet.is_bare:
         lists = [line.cells[first:] for line in lines]
     else:
+        _refuse_results(lines, notes, first)
         in_one_cell = all(len(line.cells) <= 1 + first for line in lines)
         lists = [
             members_in(cells[0], split_text=in_one_cell or is_bracketed(cells[0]))
@@ -208,8 +210,51 @@ def _members(lines: Sequence[Line], sheet: Sheet, notes: Notes, *, first: int) -
     zeros = [members for members in lists if "0" in members]
     if len(zeros) > 1 and all(own[-1] == "0" for own in zeros) and any(own[2:] for own in zeros):
         notes.doubt("0 stands only at the end of lists, and may just pad or close them")
+    elif len(lists) > 2 and all(own[1:] and own[-1] in ("0", "1") for own in lists):
+        notes.warn("every list ends in 0 or 1, which may be a result, but is read as a member")
     doubt_odd_labels(lines, lists, notes)
+    _doubt_universe(lines, lists, sheet, notes)
     return lists
+
+
+def _refuse_results(lines: Sequence[Line], notes: Notes, first: int) -> None:
+    """Stop if most lists end in a result, such as pos or 31.2, that is unlike any member."""
+
+    def kind_of(label: str) -> str:
+        return "letter" if len(label) == 1 and label.isalpha() else stem_of(label)
+
+    long = (line for line in lines if len(line.cells) > first + 1)
+    ends = [(line, label_of(line.cells[-1])) for line in long]
+    are_padded = [end.lower() in PADDING for _, end in ends]
+    results = [
+        (line, end)
+        for (line, end), is_padded in zip(ends, are_padded, strict=True)
+        if not (is_padded or end.isdecimal() or end in notes.known_items) and is_result(end)
+    ]
+    if len(ends) > 1 and 2 * len(results) > are_padded.count(False):
+        kinds = set(map(kind_of, {cell for line, _ in ends for cell in line.cells[first:-1]}))
+        if kinds.isdisjoint(kind_of(end) for _, end in results):
+            line = results[0][0]
+            problem = "that looks like a result, and not a member"
+            raise line.error(len(line.cells) - 1, f"{problem}; move the results to another file")
+
+
+def _doubt_universe(
+    lines: Sequence[Line], lists: Sequence[list[str]], sheet: Sheet, notes: Notes
+) -> None:
+    """A set cover may start with all that is to be covered. Read as an item, that is a cover."""
+    given = sheet.options
+    if given.get("rows") != "items" or given.get("skip_rows") is not None or len(lists) < 3:
+        return
+    universe = set(lists[0])
+    if all(set(members) < universe for members in lists[1:]):
+        problem = f"{lines[0].place(0)} starts a list of every member, which may be the universe"
+        if given.get("positive") != "all":  # In a design, an item may well be in every test.
+            notes.warn(f"{problem}, but is read as an item")
+        else:
+            is_a_row = not (sheet.is_bare or lines[0].sources)
+            skips: list[ReadOptions] = [{"skip_rows": lines[0].number}] if is_a_row else []
+            notes.doubt(problem, [*skips, {"skip_rows": 0}])
 
 
 def _in_numerical_order(

@@ -7,7 +7,13 @@ from typing import Any
 
 from sgt_exact.formats.cells.arrays import array_in
 from sgt_exact.formats.cells.containers import Shapes, chosen
-from sgt_exact.formats.cells.delimited import clean_lines, comments_in, lines_in, split_design
+from sgt_exact.formats.cells.delimited import (
+    clean_lines,
+    comments_in,
+    lines_in,
+    split_design,
+    start_with_ranges,
+)
 from sgt_exact.formats.cells.lines import Line, count_cells
 from sgt_exact.formats.cells.matrix_market import read_matrix_market
 from sgt_exact.formats.cells.text import decode_text
@@ -77,6 +83,8 @@ class DesignFile:
             text = "\n" * len(lines[:skip]) + "\n".join(lines[skip:])
         if nested := nested_sheet(lines := clean_lines(text), text):
             return nested
+        if start_with_ranges(lines):
+            notes.warn("each row starts like the range 1:4, which is read as a name and a member")
         delimiter, rows = split_design(lines)
         return Sheet(rows, comments_in(text), delimiter or " ")
 

@@ -25,6 +25,7 @@ _SEVERAL = re.compile(
     r"|[,;|]| and |^[a-z]( [a-z])+$|^[\[({][^])}]*$",
     re.I,
 )
+_RANGE = re.compile(r"([a-z]*)(0|[1-9]\d{0,17}) ?(?:[-–]|:|:\d+:|\.{2,3}|to) ?\1(\d{1,18})", re.I)
 _NEGATIVE = re.compile(r"-\d+(\.0*)?")
 _MOSTLY = 0.7
 
@@ -164,10 +165,13 @@ def doubt_odd_labels(lines: Sequence[Line], lists: Sequence[Sequence[str]], note
     for label in filter(_NEGATIVE.fullmatch, odd):
         if not any(f"'{label}" in line.cells for line in lines):  # So marked, it is text.
             raise error(label, "a negative number is no member; if it is padding, clear it")
+    # Labels such as 1:1 or 2:1, for a plate and a place, show that the others are no ranges.
+    spans = {label: span for label in odd if (span := _RANGE.fullmatch(label))}
+    are_ranges = all(int(span[2]) < int(span[3]) for span in spans.values())
     for label in odd:
         if label.lower() in PADDING:
             return notes.doubt(error(label, "that looks like a missing value"))
-        if _SEVERAL.search(label):
+        if _SEVERAL.search(label) or (are_ranges and label in spans):
             return notes.doubt(error(label, "that may be several members"))
         if are_numbers:
             return notes.doubt(error(label, "the others are whole numbers"))

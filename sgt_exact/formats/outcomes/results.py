@@ -64,6 +64,7 @@ class Results:
         self._report_wells(rows, outcomes, notes)
         self._report_controls(notes)
         self._report_others(notes)
+        self._report_row_numbers(rows, notes)
         if self.lines:
             self._account_for(Frame(frame.header, rows), notes)
         value, label = frame.headings[self.table.value], frame.title(matched.columns)
@@ -167,6 +168,17 @@ class Results:
             if not (self.table.is_plate or self.options.get("ignore_unknown")):
                 raise Question(problem, "name its pool", [{"ignore_unknown": True}])
             notes.warn(f"{problem}, and is left out")
+
+    def _report_row_numbers(self, rows: list[Line], notes: Notes) -> None:
+        """R numbers the rows that it writes. That matters if the design has another order."""
+        frame, columns = self._selection.frame, self.matched.columns
+        if columns and not frame.title(columns):
+            numbers = [str(number) for number in range(1, len(rows) + 1)]
+            if frame.cells(columns) == numbers and rows != list(frame.rows):
+                notes.warn(
+                    "the numbers without a heading may only count the rows, but are read as the "
+                    "pools' labels, which the design has in another order"
+                )
 
     def _account_for(self, read: Frame, notes: Notes) -> None:
         matched, selection = self.matched, self._selection

@@ -22,7 +22,7 @@ from sgt_exact.formats.options import ReadOptions, result_flags
 from sgt_exact.formats.outcomes.results import Results
 from sgt_exact.formats.outcomes.wells import CutOff, NoCutOffError
 from sgt_exact.formats.tables.frame import Frame
-from sgt_exact.formats.tables.results import ResultTable, find_results, has_cycle_table
+from sgt_exact.formats.tables.results import ResultTable, find_results, has_cycle_table, has_results
 from sgt_exact.problem.labels import brief
 from sgt_exact.runtime.arguments import is_missing, listed, shown
 from sgt_exact.runtime.errors import InputError, InvalidValueError
@@ -141,13 +141,27 @@ class ResultSource:
         if (array := array_in(data, partial(_the_vector, part, notes))) is not None:
             return [[Line(1, _values_in(array))]], notes
         if is_workbook(data):
-            # An instrument writes several sheets, of which one has the Cq values.
-            if part is None and (part := self._book.only(has_cycle_table)):
-                notes.chose(f"results from the sheet {shown(part)}")
+            part = _sheet_of_cycles(self._book, notes) if part is None else part
             return [self._book.sheet(part, "outcomes_sheet")[1]], notes
         text = decode_text(data, self._options.get("encoding"), notes.warn)
         self._comments = comments_in(text)
         return splittings_of(text, measured=bool(self._cut_off)), notes
+
+
+def _sheet_of_cycles(book: Workbook, notes: Notes) -> str | None:
+    """An instrument writes several sheets, of which one has the Cq values."""
+    with_cycles, with_results = [], []
+    for name in book.filled if len(book.filled) > 1 else ():
+        if has_cycle_table(lines := book.lines_of(name)):
+            with_cycles.append(name)
+        elif has_results(lines):
+            with_results.append(shown(name))
+    if len(with_cycles) != 1:
+        return None
+    notes.chose(f"results from the sheet {shown(with_cycles[0])}")
+    if with_results:
+        notes.warn(f"the sheet {brief(with_results)} has results too, but is left out")
+    return with_cycles[0]
 
 
 def _by_name(positive: object, labels: Sequence[str]) -> Found:

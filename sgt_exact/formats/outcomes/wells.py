@@ -143,7 +143,8 @@ class WellReader:
         """Return True, False, or None for no result."""
         value = self.table.value
         if any(row.cells[(width := len(self.table.frame.headings)) :]):
-            raise row.error(width, "that is one column too many; is it a decimal comma?")
+            causes = "is it a decimal comma, or is a heading missing, as over R's row names?"
+            raise row.error(width, f"that is one column too many; {causes}")
         if self.is_omitted(row) or self._is_void(row):
             return None
         if self.is_blank(row):

@@ -105,6 +105,14 @@ def has_cycle_table(lines: Sequence[Line]) -> bool:
     return Role.CYCLE in roles and Role.WELL in roles
 
 
+def has_results(lines: Sequence[Line]) -> bool:
+    """Whether a sheet has a table of Cq values or of calls, as a retest might."""
+    header = _header(filled_lines(lines[:TITLE_LINES]), None)
+    return header is not None and any(
+        role_of(one) in (Role.CYCLE, Role.CALL) for one in header.cells
+    )
+
+
 def _which_column(frame: Frame, problem: str = "no one column holds the results") -> Question:
     headings = filter(None, frame.headings[1:] if frame.rows else frame.headings)
     choices = [cell for cell in headings if role_of(cell) in RESULT_ROLES or not is_known(cell)]

@@ -1,4 +1,5 @@
 import io
+import struct
 import zipfile
 from datetime import date, datetime, time
 
@@ -29,6 +30,32 @@ def test_a_formulas_placeholder_is_no_result(read, mode, formula):
         read(DESIGN, written([["pool", "result"], ["P1", 0], ["P2", formula]], mode=mode))
     with pytest.raises(sgt.FileError, match="row 2, column 3 is a formula"):
         read(written([["pool", "a", "b"], ["P1", 1, formula], ["P2", 0, 1]], mode=mode))
+
+
+def old_with_formulas(*columns):
+    """A table of results with these columns. xlwt stores empty text as each formula's result."""
+    book = xlwt.Workbook()
+    sheet = book.add_sheet("a")
+    for column, cells in enumerate([["pool", "P1", "P2"], *columns]):
+        for row, cell in enumerate(cells):
+            sheet.write(row, column, xlwt.Formula("2-1") if cell == "=" else cell)
+    book.save(stream := io.BytesIO())
+    return stream.getvalue()
+
+
+def test_an_old_workbooks_placeholder_is_no_result(read):
+    empty = struct.pack("<Q", 0xFFFF000000000003)
+    data = old_with_formulas(["result", "=", "="])
+    for placeholder in (empty, struct.pack("<d", 0)):
+        with pytest.raises(sgt.FileError, match="row 2, column 2 is a formula"):
+            read(DESIGN, data.replace(empty, placeholder))
+    calculated = data.replace(empty, struct.pack("<d", 1), 1)
+    assert read(DESIGN, calculated, blank="negative").subject.outcomes == (True, False)
+    # A RecalcId record takes the place of the one for the workbook's backup.
+    recalculated = data.replace(b"\x40\0\x02\0", b"\xc1\x01\x02\0", 1)
+    assert read(DESIGN, recalculated, blank="negative").subject.outcomes == (False, False)
+    unread = old_with_formulas(["result", 0, 1], ["cost", "=", "="])
+    assert read(DESIGN, unread).subject.outcomes == (False, True)
 
 
 def test_a_formula_that_is_not_read_does_no_harm(read):

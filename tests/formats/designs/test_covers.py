@@ -69,3 +69,33 @@ def test_a_design_is_written_whole(tmp_path):
     assert lost == ("the labels (it numbers from 1)",)
     with pytest.raises(sgt.FileError, match="cannot hold an empty set"):
         sgt.save(sgt.Design.from_pools([[0], []], n=1), tmp_path / "b.hgr")
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("3 4\n1 1 1 1\n3 1 2\n3 2 3 4\n1 4\n", "set 1 differs from its size"),
+        ("2 4\n1 1 1 1\n3\n1 2\n3\n2 3 4\n", "set 1 differs from its size"),
+        ("3 4\n1 2 3 4\n2\n1 2\n2\n2 3\n2\n3 5\n", "set 3 has 5"),
+    ],
+)
+def test_a_slip_in_a_tiny_or_library_file_is_refused(read, text, message):
+    with pytest.raises(sgt.FileError, match=message):
+        read(text, rows="tests")
+
+
+def test_a_repeated_member_of_a_set_gets_a_warning(read):
+    assert "set 2 repeats a member" in read("2 3\n1 1 1\n2 1 2\n2 3 3\n").warnings[0]
+
+
+@pytest.mark.parametrize(
+    "text", ["a,b,c,d,e\na,b,c\nb,d\nc,d\nd,e\n", "U: 1 2 3 4 5\nA: 1 2 3\nB: 2 4\nC: 4 5\n"]
+)
+def test_the_universe_is_not_taken_for_a_set(read, text):
+    with pytest.raises(sgt.FileError, match=r"may be the universe.*--skip-rows 1 .*--skip-rows 0"):
+        read(text, rows="items", positive="all")
+    for skipped, size in ((1, 2), (0, 1)):
+        cover = read(text, rows="items", positive="all", skip_rows=skipped).subject
+        assert len(sgt.solve(cover).defectives) == size
+    assert "may be the universe" in read(text, rows="items").warnings[0]
+    assert "universe" not in str(read(text, rows="tests", positive="all").warnings)

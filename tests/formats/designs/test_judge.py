@@ -188,3 +188,32 @@ def test_what_may_merge_pools_or_targets_or_hide_thousands_is_never_silent(read)
     assert "different targets: N1, host" in mixed.warnings[0]
     with pytest.raises(sgt.FileError, match="may mark thousands"):
         read(design, 'pool,value\nA,"1,200"\nB,3\nC,5', above=10)
+
+
+@pytest.mark.parametrize("span", ["{}:{}", "{}..{}", "{} to {}", "{}-{}", "S{}:S{}"])
+def test_a_range_is_not_taken_for_one_member(read, span):
+    with pytest.raises(sgt.FileError, match="that may be several members"):
+        read(joined([["pool", "samples"], ["A", span.format(0, 3)], ["B", span.format(0, 7)]]))
+
+
+def test_labels_with_a_colon_are_ranges_only_if_all_could_be(read):
+    reading = read("pool,sample\nA,1:1\nA,1:2\nB,1:2\nB,2:1\n")
+    assert pools_of(reading.design) == {"A": ["1:1", "1:2"], "B": ["1:2", "2:1"]}
+    assert "like the range 1:4" in read("1:4\n2:5\n3:6\n", rows="tests").warnings[0]
+    assert read("1: 4\n2: 5\n3: 6\n", rows="tests").warnings == ()
+
+
+COLUMNS = "Pool A,Pool B,Pool C\nS1,S2,S1\nS2,S3,S4\nS5,,\n"
+
+
+@pytest.mark.parametrize("results", ["pos,neg,neg", "+,-,-", "Y,N,N", "31.2,Undetermined,28.0"])
+def test_results_at_the_end_of_lists_are_no_members(read, results):
+    with pytest.raises(sgt.FileError, match=r"row 5, column 1 .* looks like a result"):
+        read(COLUMNS + results, layout="columns")
+
+
+def test_members_may_look_like_results(read):
+    assert "may be a result" in read(COLUMNS + "1,1,0", layout="columns").warnings[0]
+    for one, two in (("A", "N"), ("1.1", "1.2")):
+        reading = read(f"Pool A,Pool B\n{one},{one}\n{two},{two}\n", layout="columns")
+        assert pools_of(reading.design) == {"Pool A": [one, two], "Pool B": [one, two]}

@@ -153,3 +153,12 @@ def test_where_takes_any_value_of_one_heading_and_all_of_the_headings(read):
 def test_no_weaker_match_is_fallen_back_on(read, design, results, message):
     with pytest.raises(sgt.FileError, match=message):
         read(design, results, below=38)
+
+
+def test_another_sheet_of_results_gets_a_warning(read):
+    sheets = {"Setup": rows_in("Well,Sample Name\n1,4"), "Results": rows_in(QUANTSTUDIO)}
+    assert "results too" not in str(read(DESIGN, as_old_workbook(**sheets), below=38).warnings)
+    retested = as_old_workbook(**sheets, Retest=rows_in("pool,result\n2,pos"))
+    reading = read(DESIGN, retested, below=38)
+    assert reading.subject.outcomes == EXPECTED
+    assert "the sheet 'Retest' has results too" in str(reading.warnings)

@@ -208,3 +208,10 @@ def test_a_cell_that_is_not_understood_is_no_title(outcomes):
 def test_every_pool_can_be_called_positive(outcomes):
     assert outcomes(positive="all") == (True,) * 4
     assert outcomes(design="pool,sample\nall,a\nsome,b", positive="all") == (True, False)
+
+
+@pytest.mark.parametrize("heading", ["x", "result"])
+def test_rs_row_numbers_get_a_warning_where_the_order_matters(read, heading):
+    design, results = "pool,a,b\n{},1,0\n{},0,1\n{},1,1\n", f'"","{heading}"\n"1",1\n"2",0\n"3",1\n'
+    assert read(design.format(1, 2, 3), results).warnings == ()
+    assert "may only count the rows" in read(design.format(3, 1, 2), results).warnings[0]
