@@ -63,14 +63,15 @@ class Priors:
 def read_priors(path: PathLike, design: Design, *, encoding: str | None = None) -> Priors:
     """Read a prior probability for each item of a design, to give as a `prevalence`.
 
-    Rows are matched to items by label. The manual's page on files has the rules.
+    Rows are matched to items by label, so they can be in any order.
 
     Parameters
     ----------
     path
         A table with a label and a probability on each row, as text, JSON or a workbook. Or the
         OR-Library file that the design came from: an item of cost c then gets the prior
-        1 / (1 + e^c), so that the most likely set is the cheapest cover.
+        1 / (1 + e^c), so that the most likely set is the cheapest cover. A cost above 708 is
+        refused, because a float cannot hold so small a prior in full.
     design
         The design whose items the file names.
     encoding
@@ -80,6 +81,22 @@ def read_priors(path: PathLike, design: Design, *, encoding: str | None = None) 
     ------
     FileError
         If the file can mean two things, or does not give each item just one probability.
+
+    Notes
+    -----
+    - The priors are under a heading such as prior, prevalence, probability or risk. An unknown
+      heading is refused, but a table of just labels and priors needs none. If a workbook has
+      several sheets, just one must have such a heading. JSON gives each label its prior.
+    - Write a prior as ``0.02``, ``0,02``, ``2e-2`` or ``2%``, or format its cell as a percentage.
+      A prior of 0 or 1 fixes the item. An empty cell is refused.
+    - If one prior has a ``%`` sign, all but 0 must have it. Under a heading such as ``Risk (%)``,
+      plain numbers are percentages. In a workbook they are refused if none is above 1, because a
+      cell that shows 2% holds 0.02.
+    - Each item needs a row, and each row must name an item, apart from totals and signatures at
+      the end. A repeated row counts once if its prior is the same. ``3`` matches ``S3`` only under
+      a heading such as sample or ID, because elsewhere it may just count the rows.
+    - For a design without labels, give a bare column or row of priors in the design's order, or
+      number the items from 0 or from 1. The summary says so if the design numbers them otherwise.
     """
     require_design(design)
     notes = Notes()
