@@ -1,19 +1,16 @@
 """The time and the memory that a count may use, and word of how far it has got."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager, suppress
-from dataclasses import dataclass
-from typing import TypeAlias
+from typing import TypeAlias, TypeVar
 
+from sgt_exact.problem.limits import COUNTING_MEGABYTES
 from sgt_exact.runtime.deadline import Deadline
-from sgt_exact.runtime.errors import NotFinishedError
+
+_Step = TypeVar("_Step")
 
 # It is given the work done, the whole work if that is known, and a note.
 Progress: TypeAlias = Callable[[int, int | None, str], None]
-
-
-class MemoryLimitError(NotFinishedError):
-    """The memory ran out, and not the time, so a more frugal method may still finish."""
 
 
 class _TrialOverError(Exception):
@@ -24,42 +21,60 @@ def silently(done: int, total: int | None, note: str) -> None:
     """Report no progress."""
 
 
-@dataclass
 class Budget:
-    """Raises `NotFinishedError` at either limit."""
+    """Raises `NotFinishedError` at either limit.
 
-    deadline: Deadline
-    megabytes: float
-    progress: Progress = silently
-    _held: int = 0
-    _trial_end: float | None = None
+    A limit in megabytes covers everything, and is kept in the deadline so that searches see it.
+    Without one, only tables are limited, so that no instance is refused for its size alone.
+    """
 
-    def reserve(self, *, kept: int, passing: int = 0) -> None:
-        """Allow for some bytes that are about to be allocated."""
+    def __init__(
+        self, deadline: Deadline, megabytes: float | None = None, progress: Progress = silently
+    ) -> None:
+        self.deadline, self.progress = deadline, progress
+        self.megabytes = COUNTING_MEGABYTES if megabytes is None else megabytes
+        self._account = Deadline() if megabytes is None else deadline
+        self._account.megabytes, self._account.room = self.megabytes, self.megabytes * 1e6
+        self._trial_end: float | None = None  # The room at which a trial is over.
+
+    def reserve(self, *, kept: float, passing: float = 0) -> None:
+        """Allow for some bytes of tables that are about to be filled."""
         self.deadline.check("the count was")
         self.deadline.spend(kept + passing)
-        self._held += kept
-        if not self.fits(passing):
-            raise MemoryLimitError(
-                f"the count was not finished within the memory limit of {self.megabytes:g} MB"
-            )
-        if self._trial_end is not None and self._held + passing > self._trial_end:
-            raise _TrialOverError
+        self._take(kept, passing)
+
+    def hold(self, size: float) -> None:
+        """Allow for some bytes that grow only in step with the instance."""
+        if self._account is self.deadline:
+            self._take(size, 0)
 
     def fits(self, size: float) -> bool:
         """Whether some more bytes would be allowed."""
-        return self._held + size <= self.megabytes * 1e6
+        return size <= self._account.room
+
+    def each(self, steps: Iterable[_Step]) -> Iterator[_Step]:
+        """Yield the steps of a long loop for as long as there is time."""
+        return self.deadline.watching(steps, "the count was")
+
+    @contextmanager
+    def holding(self, size: float) -> Iterator[None]:
+        """Hold some bytes until the end of a block."""
+        self.hold(size)
+        try:
+            yield
+        finally:
+            self.deadline.room += size
 
     @contextmanager
     def attempt(self, *, is_kept: bool = True) -> Iterator[None]:
         """Give back what a block reserves if it fails, or if nothing of it is kept."""
-        held, is_done = self._held, False
+        room, is_done = self._account.room, False
         try:
             yield
             is_done = True
         finally:
             if not (is_done and is_kept):
-                self._held = held
+                self._account.room = room
 
     @contextmanager
     def trial(self, size: float) -> Iterator[None]:
@@ -70,9 +85,16 @@ class Budget:
         if self._trial_end is not None:
             yield
             return
-        self._trial_end = self._held + size
+        self._trial_end = self._account.room - size
         try:
             with suppress(_TrialOverError), self.attempt():
                 yield
         finally:
             self._trial_end = None
+
+    def _take(self, kept: float, passing: float) -> None:
+        if not self.fits(kept + passing):
+            raise self._account.out_of_memory("the count was")
+        self._account.room -= kept
+        if self._trial_end is not None and self._account.room - passing < self._trial_end:
+            raise _TrialOverError

@@ -2,20 +2,26 @@
 
 import random
 from bisect import bisect_right
+from collections.abc import Iterator
 from itertools import accumulate
 
 import numpy as np
 
 from sgt_exact.counting.budget import Budget
 from sgt_exact.counting.choice import by_best_method
-from sgt_exact.counting.factors import Component, Factor, FreeItems
+from sgt_exact.counting.factors import Component, Factor, FreeItems, Items, bytes_of
 from sgt_exact.counting.sieve import by_sieve, sieve_method
 from sgt_exact.counting.walked import walk_method
+from sgt_exact.runtime.deadline import Deadline
 from sgt_exact.runtime.errors import InvalidValueError
 from sgt_exact.search import covers
 from sgt_exact.search.cover import Cover
+from sgt_exact.search.evidence import Evidence
 from sgt_exact.search.heuristics import undecided
-from sgt_exact.search.minimum import smallest_cover
+from sgt_exact.search.minimum import cover_within, smallest_cover
+
+_PART_BYTES = 3000  # The Python objects of a component and of its count, however small it is.
+_GROUP_BYTES = 200  # And those that carry a count to its items.
 
 
 class Census:
@@ -24,25 +30,30 @@ class Census:
     def __init__(self, cover: Cover, d: int, budget: Budget) -> None:
         self._budget = budget
         self._definite, core = covers.definite(cover), undecided(cover)
-        parts = list(covers.components(core))
-        sizes = [len(smallest_cover(part, budget.deadline)) for part in parts]
+        parts, sizes = [], []
+        for part in budget.each(covers.components(core)):
+            budget.hold(_PART_BYTES)
+            parts.append(part)
+            sizes.append(len(smallest_cover(part, budget.deadline)))
         smallest = len(self._definite) + sum(sizes)
         check_size(d, smallest, len(cover.items))
-        self._slack = d - smallest
+        slack = d - smallest
         self._factors: list[Factor] = [
-            _counted(part, size, self._slack, budget)
-            for part, size in zip(parts, sizes, strict=True)
+            _counted(part, size, slack, budget) for part, size in zip(parts, sizes, strict=True)
         ]
-        self._factors.append(FreeItems(covers.free_items(core), self._slack))
+        # What the components cannot take is left to the free items, so no fewer need be counted.
+        self._slack = min(slack, sum(len(factor.counts) - 1 for factor in self._factors))
+        self._factors.append(FreeItems(covers.free_items(core), slack - self._slack, slack, budget))
         # Entry i counts the choices of all factors before the i-th, by their extra items.
         self._before = list(
             accumulate((factor.counts for factor in self._factors), self._convolve, initial=[1])
         )
         self.count = self._before[-1][self._slack]
 
-    def item_counts(self) -> dict[int, int]:
-        """Return, for each item that is not cleared, how many of the sets hold it."""
-        result, after = dict.fromkeys(self._definite, self.count), [1]
+    def item_counts(self) -> Iterator[tuple[Items, int]]:
+        """Yield the items that are not cleared, with the number of sets that hold any one."""
+        yield self._definite, self.count
+        after = [1]
         for index, factor in reversed(list(enumerate(self._factors))):
             # The ways for all the other factors to make up d, by this one's extra items.
             rest = [
@@ -50,9 +61,10 @@ class Census:
                 for extra in range(len(factor.counts))
             ]
             for items, holding in factor.item_counts():
-                result.update(dict.fromkeys(items, sum(map(int.__mul__, holding, rest))))
+                count = sum(map(int.__mul__, holding, rest))
+                self._budget.hold(_GROUP_BYTES + bytes_of(count))
+                yield items, count
             after = self._convolve(after, factor.counts)
-        return result
 
     def draw(self, rng: random.Random) -> list[int]:
         """Return one of the sets, each with the same probability."""
@@ -73,8 +85,10 @@ class Census:
 
     def _convolve(self, first: list[int], second: list[int]) -> list[int]:
         totals = range(min(len(first) + len(second) - 1, self._slack + 1))
-        product = [sum(self._terms(first, second, total)) for total in totals]
-        self._budget.reserve(kept=sum(count.bit_length() // 8 for count in product))
+        product = []
+        for total in totals:
+            product.append(sum(self._terms(first, second, total)))
+            self._budget.reserve(kept=bytes_of(product[-1]))
         return product
 
 
@@ -84,22 +98,30 @@ def _counted(part: Cover, smallest: int, slack: int, budget: Budget) -> Factor:
     return by_best_method(lambda: Component(part, smallest, slack, budget), [walk], budget)
 
 
-def count_holding(cover: Cover, d: int, budget: Budget) -> tuple[int, dict[int, int]]:
-    """Return the number of covers of exactly d items, and how many of them hold each item."""
+def count_holding(cover: Cover, d: int, budget: Budget) -> tuple[int, list[tuple[Items, int]]]:
+    """Return the number of covers of exactly d items, and those that hold each of some items."""
     definite, core = covers.definite(cover), undecided(cover)
 
-    def by_census() -> tuple[int, dict[int, int]]:
+    def by_census() -> tuple[int, list[tuple[Items, int]]]:
         census = Census(cover, d, budget)
-        return census.count, census.item_counts()
+        return census.count, list(census.item_counts())
 
-    def sieved() -> tuple[int, dict[int, int]]:
+    def sieved() -> tuple[int, list[tuple[Items, int]]]:
         miss_costs = np.full(len(core.tests), np.inf)
         count, holding = by_sieve(core, d - len(definite), miss_costs, budget)
-        counts = dict(zip(core.items.tolist(), holding, strict=True))
-        return count, counts | dict.fromkeys(definite, count)
+        budget.hold(_GROUP_BYTES * len(holding))
+        each = zip(([item] for item in core.items.tolist()), holding, strict=True)
+        return count, [(definite, count), *each]
 
     # A d that no cover has is refused by the census, before it uses any memory.
     return by_best_method(by_census, [sieve_method(core, sieved)], budget)
+
+
+def check_possible(evidence: Evidence, d: int, deadline: Deadline) -> None:
+    """Refuse a d that no possible set has."""
+    taken, items = len(evidence.taken), len(evidence.cover.items)
+    if d > taken + items or cover_within(evidence.binding, d - taken, deadline) is None:
+        check_size(d, taken + len(smallest_cover(evidence.binding, deadline)), taken + items)
 
 
 def check_size(d: int, smallest: int, largest: int) -> None:

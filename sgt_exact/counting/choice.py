@@ -11,7 +11,8 @@ from contextlib import suppress
 from dataclasses import dataclass
 from typing import Generic, TypeVar
 
-from sgt_exact.counting.budget import Budget, MemoryLimitError
+from sgt_exact.counting.budget import Budget
+from sgt_exact.runtime.errors import MemoryLimitError
 
 _Answer = TypeVar("_Answer")
 
@@ -65,6 +66,7 @@ def by_best_method(
                 return best.run()
             continue
         rival_steps = min((one.steps for one in left if isinstance(one, Method)), default=math.inf)
-        if (planned := best.plan(rival_steps)) is not None:
-            left.append(planned)
+        with suppress(MemoryLimitError), budget.attempt(is_kept=False):
+            if (planned := best.plan(rival_steps)) is not None:
+                left.append(planned)
     return by_diagram()

@@ -18,7 +18,8 @@ from sgt_exact.counting.rotations import Tree, rotate, tree_cost
 from sgt_exact.problem import sparse
 from sgt_exact.search.cover import Cover
 
-STEPS_PER_JOIN = 70_000  # What Python spends on a join, however small.
+STEPS_PER_JOIN = 70_000  # What Python spends on a join, however small, with `_JOIN_BYTES`.
+_JOIN_BYTES, _MOVES_AT_ONCE = 2000, 1 << 17
 _WIDEST_START, _WIDEST_TABLE = 40, 31  # In variables. Some versions of NumPy allow 32 axes.
 _WORKING_COPIES = 6  # Of the largest table, while it is joined or passed back through.
 _USUAL_BYTES = 80  # What all the tables together tend to take, for each entry of the largest.
@@ -61,13 +62,13 @@ def decompose(cover: Cover, rival_steps: float, budget: Budget) -> Decomposition
     Little time is spent on it if another method would take only `rival_steps`.
     """
     items, variables = len(cover.items), len(cover.items) + len(cover.tests)
-    if not budget.fits(variables * len(cover.tests_of.members)):  # For the boundaries themselves.
+    if not budget.fits(_tree_bytes(len(cover.tests_of.members), variables)):
         return None
     own_tests = enumerate(sparse.as_lists(cover.tests_of))
     memberships = [(item, items + test) for item, own in own_tests for test in own]
     if (order := _min_fill_order(memberships, variables, budget)) is None:
         return None
-    best = _priced(memberships, _tree_of(memberships, order, items))
+    best = _priced(memberships, _tree_of(memberships, order, items, budget))
     rng, sweeps, spent = np.random.default_rng(0), _FIRST_SWEEPS, 0
     while budget.fits(best.size / _MOST_SHRINKING):
         spent += sweeps * len(memberships) * (_STEPS_PER_ROTATION + variables // 8)
@@ -97,7 +98,7 @@ def _min_fill_order(
             return np.inf
         return sum((own & ~neighbours[other]).bit_count() for other in _members(own))
 
-    fills = {variable: fill(variable) for variable in range(variables)}
+    fills = {variable: fill(variable) for variable in budget.each(range(variables))}
     queue, order = sorted((added, variable) for variable, added in fills.items()), []
     while fills:
         added, variable = heapq.heappop(queue)
@@ -118,7 +119,9 @@ def _min_fill_order(
     return order
 
 
-def _tree_of(memberships: list[tuple[int, int]], order: list[int], items: int) -> Tree:
+def _tree_of(
+    memberships: list[tuple[int, int]], order: list[int], items: int, budget: Budget
+) -> Tree:
     """For each variable in turn, join all the tables that hold it, from the smallest up."""
     degrees = Counter(variable for pair in memberships for variable in pair)
     boundaries = [sum(1 << one for one in pair if degrees[one] > 1) for pair in memberships]
@@ -127,7 +130,7 @@ def _tree_of(memberships: list[tuple[int, int]], order: list[int], items: int) -
     for leaf, boundary in enumerate(boundaries):
         for variable in _members(boundary):
             holders[variable].add(leaf)
-    for variable in order:
+    for variable in budget.each(order):
         queue = sorted((boundaries[node].bit_count(), node) for node in holders[variable])
         while len(queue) > 1:
             pair, node = (heapq.heappop(queue)[1], heapq.heappop(queue)[1]), len(children)
@@ -151,17 +154,24 @@ def _annealed(start: Tree, sweeps: int, rng: np.random.Generator, budget: Budget
     fitting = (one for one in range(_WIDEST_TABLE + 1) if budget.fits(_USUAL_BYTES << one))
     widest = max(fitting, default=0)
     for temperature in np.geomspace(_HOTTEST, _COLDEST, _FIRST_SWEEPS // 4):
-        budget.reserve(kept=0)
-        moves = 4 * joins * sweeps // _FIRST_SWEEPS
-        rises = np.exp(temperature * rng.standard_exponential(moves))
-        rotate(tree, rng.integers(4, size=moves), rises, widest)
+        due = 4 * joins * sweeps // _FIRST_SWEEPS
+        for done in budget.each(range(0, due, _MOVES_AT_ONCE)):
+            moves = min(_MOVES_AT_ONCE, due - done)
+            rises = np.exp(temperature * rng.standard_exponential(moves))
+            rotate(tree, rng.integers(4, size=moves), rises, widest)
     return tree
 
 
 def _priced(memberships: list[tuple[int, int]], tree: Tree) -> Decomposition:
     steps, entries, width = tree_cost(tree)
     size = 8 * (entries + _WORKING_COPIES * 2.0**width)
+    size += _tree_bytes(len(memberships), 8 * tree.tests.nbytes)
     return Decomposition(memberships, tree, width, steps + STEPS_PER_JOIN * len(memberships), size)
+
+
+def _tree_bytes(memberships: int, variables: int) -> int:
+    """Return what a tree takes apart from its tables, with a few copies of its boundaries."""
+    return memberships * (_JOIN_BYTES + 2 * variables)
 
 
 def _members(bits: int) -> Iterator[int]:

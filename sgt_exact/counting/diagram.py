@@ -1,7 +1,7 @@
 """The decision diagram of one component: the order of its items, and what bounds it."""
 
 import heapq
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -19,6 +19,8 @@ from sgt_exact.search.tree.driver import relaxed_prices
 _PRICING_ROUNDS, _ROUGHLY_PROBED_LEVELS = 15, 5
 # What a state keeps, and what it needs while the next level is built, in all and for each word.
 _STATE_BYTES, _SKIP_COST_BYTES, _WORKING_BYTES, _WORKING_WORD_BYTES = 12, 8, 100, 32
+# The Python objects of a level with its sums, and of the plan for an item, a test and a membership.
+_LEVEL_BYTES, _PLAN_BYTES = 900, (500, 300, 200)
 _STATES_WORTH_A_FORECAST = 1 << 18  # In one level. The diagram has by then cost as much as that.
 
 
@@ -44,19 +46,34 @@ def build_diagram(
     A test with a finite miss cost need not be covered. The caller will need `summing_bytes` more
     for each state, which counts in refusing a diagram that cannot fit.
     """
-    tests, tests_of = len(cover.tests), list(sparse.as_lists(cover.tests_of))
-    prices = np.zeros(tests, np.int64)
-    if miss_costs is None:
-        miss_costs = np.full(tests, np.inf)
-        prices = prices if most is None else relaxed_prices(cover, _PRICING_ROUNDS, budget.deadline)
-    most = len(tests_of) if most is None else most
-    decisions = _decisions(cover, tests_of, most, prices, miss_costs)
+    budget.hold(_LEVEL_BYTES * len(cover.items))
+    with budget.holding(_plan_bytes(cover)):
+        tests = len(cover.tests)
+        prices = np.zeros(tests, np.int64)
+        if miss_costs is None:
+            miss_costs = np.full(tests, np.inf)
+            if most is not None:
+                prices = relaxed_prices(cover, _PRICING_ROUNDS, budget.deadline)
+        most = len(cover.items) if most is None else most
+        decisions = _decisions(cover, most, prices, miss_costs, budget)
+        return list(_levels(cover, decisions, most, prices, miss_costs, summing_bytes, budget))
+
+
+def _levels(
+    cover: Cover,
+    decisions: list[Decision],
+    most: int,
+    prices: Integers,
+    miss_costs: Floats,
+    summing_bytes: int,
+    budget: Budget,
+) -> Iterator[Level]:
+    tests = len(cover.tests)
     frontier = Frontier(
         words_of(range(tests), tests), np.zeros(1, np.int32), prices.sum(keepdims=True)
     )
-    words, levels = len(frontier.open_tests), list[Level]()
-    is_forecast_due = True
-    for item, own, closed, waived, allowance in decisions:
+    words, is_forecast_due = len(frontier.open_tests), True
+    for done, (item, own, closed, waived, allowance) in enumerate(decisions):
         states = len(frontier.used)
         budget.reserve(
             kept=states * (_STATE_BYTES + _SKIP_COST_BYTES * bool(waived)),
@@ -64,9 +81,9 @@ def build_diagram(
         )
         if is_forecast_due and states >= _STATES_WORTH_A_FORECAST:
             is_forecast_due = False
-            for total in states_to_come(decisions, len(levels), prices, most):
+            for total in states_to_come(decisions, done, prices, most, budget):
                 budget.reserve(kept=0, passing=int(total) * (_STATE_BYTES + summing_bytes))
-        budget.progress(len(levels), len(tests_of), "building the table of sets")
+        budget.progress(done, len(decisions), "building the table of sets")
         skip_costs = sum(
             (frontier.open_tests[test >> 6 :: words] >> (test & 63) & 1) * miss_costs[test]
             for test in waived
@@ -74,54 +91,64 @@ def build_diagram(
         sets = [words_of(members, tests) for members in (own, closed, waived)]
         step = Step(np.array(own, np.uint32), sets[0], sets[1], sets[2], allowance)
         children, frontier = extend(frontier, step, prices)
-        used = frontier.used.copy()
-        levels.append(Level(int(cover.items[item]), item, children, used, skip_costs))
-    return levels
+        yield Level(int(cover.items[item]), item, children, frontier.used.copy(), skip_costs)
 
 
-def estimated_states(cover: Cover, miss_costs: Floats) -> float:
+def estimated_states(cover: Cover, miss_costs: Floats, budget: Budget) -> float:
     """Return roughly how many states the diagram of sets of any size has."""
-    tests_of, prices = list(sparse.as_lists(cover.tests_of)), np.zeros(len(cover.tests), np.int64)
-    decisions = _decisions(cover, tests_of, len(tests_of), prices, miss_costs)
-    return probed_states(decisions, 0, len(tests_of), _ROUGHLY_PROBED_LEVELS)
+    most, prices = len(cover.items), np.zeros(len(cover.tests), np.int64)
+    with budget.holding(_plan_bytes(cover)):
+        decisions = _decisions(cover, most, prices, miss_costs, budget)
+        return probed_states(decisions, 0, most, _ROUGHLY_PROBED_LEVELS, budget)
 
 
 def words_of(members: Iterable[int], size: int) -> Words:
     """Return a set of numbers below `size` as words."""
-    bits = sum(1 << member for member in members)
-    return np.frombuffer(bits.to_bytes(8 * ((size + 63) // 64), "little"), "<i8").astype(np.int64)
+    packed = bytearray(8 * ((size + 63) // 64))
+    for member in members:
+        packed[member >> 3] |= 1 << (member & 7)
+    return np.frombuffer(packed, "<i8").astype(np.int64)
+
+
+def _plan_bytes(cover: Cover) -> int:
+    counts = len(cover.items), len(cover.tests), len(cover.tests_of.members)
+    return sum(count * size for count, size in zip(counts, _PLAN_BYTES, strict=True))
 
 
 def _decisions(
-    cover: Cover, tests_of: list[list[int]], most: int, prices: Integers, miss_costs: Floats
+    cover: Cover, most: int, prices: Integers, miss_costs: Floats, budget: Budget
 ) -> list[Decision]:
+    tests_of = list(budget.each(sparse.as_lists(cover.tests_of)))
+    items_of = list(budget.each(sparse.as_lists(cover.items_of)))
     # Any prices give a bound, once what an item's tests cost beyond 1 is given back.
-    refunds = [max(0, int(prices[own].sum()) - UNIT) for own in tests_of]
+    refunds = [max(0, int(prices[own].sum()) - UNIT) for own in budget.each(tests_of)]
     allowance, decisions = most * UNIT + sum(refunds), []
-    for item, closed in _schedule(tests_of, list(sparse.as_lists(cover.items_of))):
+    for item, closed in budget.each(_schedule(tests_of, items_of)):
         allowance -= refunds[item]
         waived = [test for test in closed if miss_costs[test] < np.inf]
         decisions.append(Decision(item, tests_of[item], closed, waived, allowance))
     return decisions
 
 
-def _schedule(tests_of: list[list[int]], items_of: list[list[int]]) -> list[tuple[int, list[int]]]:
+def _schedule(
+    tests_of: list[list[int]], items_of: list[list[int]]
+) -> Iterator[tuple[int, list[int]]]:
     """Order the items, each with the tests that it is the last of.
 
     Only tests that are begun and not closed tell states apart, so always close the nearest one.
     """
     left = [len(pool) for pool in items_of]
     queue = sorted((True, size, test) for test, size in enumerate(left))
-    schedule: dict[int, list[int]] = {}
-    while queue:
+    ordered, due = set[int](), sum(map(bool, tests_of))
+    while len(ordered) < due:
         *_, nearest = heapq.heappop(queue)
         if not left[nearest]:
             continue
         for item in items_of[nearest]:
-            if item in schedule:
+            if item in ordered:
                 continue
             for test in tests_of[item]:
                 left[test] -= 1
                 heapq.heappush(queue, (False, left[test], test))
-            schedule[item] = [test for test in tests_of[item] if left[test] == 0]
-    return list(schedule.items())
+            ordered.add(item)
+            yield item, [test for test in tests_of[item] if left[test] == 0]

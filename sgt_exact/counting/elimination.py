@@ -75,7 +75,7 @@ def by_elimination(
     # An item's weight goes into just one of its leaves.
     homes = {item: leaf for leaf, (item, _) in enumerate(plan.memberships)}
     tables, leaves = dict[int, _Table](), list[Floats]()
-    for leaf, (item, test) in enumerate(plan.memberships):
+    for leaf, (item, test) in budget.each(enumerate(plan.memberships)):
         weighed = [item] * (homes[item] == leaf) + [test] * (test not in boundaries[leaf])
         leaves.append(weights[weighed].prod(axis=0))
         variables, least_log = sorted(boundaries[leaf]), sum(least_logs[one] for one in weighed)

@@ -3,10 +3,10 @@
 A part's `counts[k]` is the number of its choices with k items more than its fewest.
 """
 
-import math
 import random
+import sys
 from collections.abc import Iterator, Sequence
-from typing import Protocol
+from typing import Protocol, TypeAlias
 
 import numpy as np
 
@@ -14,9 +14,14 @@ from sgt_exact.counting.budget import Budget
 from sgt_exact.counting.diagram import build_diagram
 from sgt_exact.counting.levels import Counts, count_beginnings, count_endings
 from sgt_exact.counting.residues import WORD, Residues
+from sgt_exact.runtime.arithmetic import binomial
+from sgt_exact.runtime.kernels.arrays import Index
 from sgt_exact.search.cover import Cover
 
 _FEWEST_BYTES, _COUNT_BYTES = 4, 8  # The two parts of `Counts`.
+_COUNTS_BYTES = 400  # What its Python objects take, however few the states.
+
+Items: TypeAlias = Sequence[int] | Index
 
 
 class Factor(Protocol):
@@ -24,7 +29,7 @@ class Factor(Protocol):
 
     counts: list[int]
 
-    def item_counts(self) -> Iterator[tuple[Sequence[int], list[int]]]:
+    def item_counts(self) -> Iterator[tuple[Items, list[int]]]:
         """Yield items with, by size, the number of choices that hold any one of them."""
 
     def draw(self, extra: int, rng: random.Random) -> list[int]:
@@ -32,20 +37,22 @@ class Factor(Protocol):
 
 
 class FreeItems:
-    """Items that no open test needs, so that any subset will do."""
+    """Items that no open test needs, so that any `fewest` to `most` of them will do."""
 
-    def __init__(self, items: list[int], slack: int) -> None:
-        self._items = items
-        self.counts = binomials(len(items), slack)
+    def __init__(self, items: Index, fewest: int, most: int, budget: Budget) -> None:
+        self._items, self._fewest = items, fewest
+        self.counts = [binomial(len(items), fewest)]
+        for size in range(fewest, min(len(items), most)):
+            budget.reserve(kept=2 * bytes_of(self.counts[-1]))  # With those of `item_counts`.
+            self.counts.append(self.counts[-1] * (len(items) - size) // (size + 1))
 
-    def item_counts(self) -> Iterator[tuple[Sequence[int], list[int]]]:
-        holding = [
-            count * size // max(len(self._items), 1) for size, count in enumerate(self.counts)
-        ]
-        yield self._items, holding
+    def item_counts(self) -> Iterator[tuple[Items, list[int]]]:
+        sized = enumerate(self.counts, self._fewest)
+        yield self._items, [count * size // max(len(self._items), 1) for size, count in sized]
 
     def draw(self, extra: int, rng: random.Random) -> list[int]:
-        return rng.sample(self._items, extra)
+        places = rng.sample(range(len(self._items)), self._fewest + extra)
+        return list(self._items[places].tolist())
 
 
 class Component:
@@ -55,14 +62,16 @@ class Component:
         self._smallest, self._budget = smallest, budget
         self._width = min(slack, len(cover.items) - smallest) + 1
         most = smallest + self._width - 1
-        residues = Residues(math.comb(len(cover.items), min(most, len(cover.items) // 2)))
+        residues = Residues(binomial(len(cover.items), min(most, len(cover.items) // 2)), budget)
         self._moduli, self._exact = residues.moduli, residues.exact
         self._state_bytes = _FEWEST_BYTES + _COUNT_BYTES * self._width
         self._levels = build_diagram(cover, most, self._state_bytes * len(self._moduli), budget)
         self._endings = [self._count_endings(modulus % WORD) for modulus in self._moduli]
-        self.counts = [self._ways(0, 0, smallest + extra) for extra in range(self._width)]
+        self.counts = [
+            self._ways(0, 0, smallest + extra) for extra in budget.each(range(self._width))
+        ]
 
-    def item_counts(self) -> Iterator[tuple[Sequence[int], list[int]]]:
+    def item_counts(self) -> Iterator[tuple[Items, list[int]]]:
         beginnings = [self._one_way()] * len(self._moduli)
         for depth, (item, _, children, used, _) in enumerate(self._levels, 1):
             residues = []
@@ -75,7 +84,7 @@ class Component:
                     children, beginnings[index], used, endings, self._smallest, modulus % WORD
                 )
                 residues.append(with_item.tolist())
-            yield [item], [self._exact(column) for column in zip(*residues, strict=True)]
+            yield [item], list(map(self._exact, self._budget.each(zip(*residues, strict=True))))
 
     def draw(self, extra: int, rng: random.Random) -> list[int]:
         chosen: list[int] = []
@@ -94,6 +103,7 @@ class Component:
     def _count_endings(self, modulus: int) -> list[Counts]:
         endings = [self._one_way()]
         for level in reversed(self._levels):
+            self._budget.hold(_COUNTS_BYTES)
             self._budget.reserve(kept=len(level.children) * self._state_bytes)
             endings.append(count_endings(level.children, endings[-1], modulus))
         return endings[::-1]
@@ -106,9 +116,6 @@ class Component:
         return self._exact([int(endings[depth].by_size[state, extra]) for endings in self._endings])
 
 
-def binomials(n: int, most: int) -> list[int]:
-    """Return C(n, k) for k up to `most`, as far as they are not zero."""
-    row = [1]
-    for k in range(min(n, most)):
-        row.append(row[-1] * (n - k) // (k + 1))
-    return row
+def bytes_of(count: int) -> int:
+    """Return what a count takes in a list."""
+    return sys.getsizeof(count) + 8

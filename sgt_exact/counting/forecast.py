@@ -14,6 +14,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from sgt_exact.certificates.steps import UNIT
+from sgt_exact.counting.budget import Budget
 from sgt_exact.runtime.kernels.arrays import Flags, Integers
 
 _Marks: TypeAlias = NDArray[np.float32]  # Of 0 and 1, as only floats have a quick matrix product.
@@ -24,6 +25,9 @@ _UNSEEN_MEETINGS = 5  # Added to those that were seen, in case luck kept the pat
 _ITEMS_PER_TEST, _SHARE_OF_ALLOWED_ITEMS = 2.0, 1.5
 _PROBES, _PROBED_LEVELS, _PROBED_TESTS = 256, 12, 64
 _MARGIN = 0.7  # Knuth's estimate errs both ways.
+# For each item and for each item and test that the probes look at. The latter is above the truth,
+# which also keeps one step of theirs short.
+_PROBED_ITEM_BYTES, _PROBED_CELL_BYTES = 32 * _PROBES, 40
 
 
 class Decision(NamedTuple):
@@ -37,19 +41,21 @@ class Decision(NamedTuple):
 
 
 def states_to_come(
-    decisions: list[Decision], done: int, prices: Integers, most: int
+    decisions: list[Decision], done: int, prices: Integers, most: int, budget: Budget
 ) -> Iterator[float]:
     """Yield numbers of states that the levels after the first `done` very likely exceed in all."""
-    yield from accumulate(islice(_by_meetings(decisions, prices, most), done, None))
+    yield from accumulate(islice(budget.each(_by_meetings(decisions, prices, most)), done, None))
     if most >= len(decisions) or all(one.closed == one.waived for one in decisions):
-        yield _MARGIN * probed_states(decisions, done, most, _PROBED_LEVELS)
+        yield _MARGIN * probed_states(decisions, done, most, _PROBED_LEVELS, budget)
 
 
-def probed_states(decisions: list[Decision], done: int, most: int, levels: int) -> float:
+def probed_states(
+    decisions: list[Decision], done: int, most: int, levels: int, budget: Budget
+) -> float:
     """Return Knuth's estimate of the states after the first `done` levels, from some of them."""
     stride, rng = 1 + len(decisions) // levels, np.random.default_rng(0)
     middles = range(done + 1 + stride // 2, len(decisions) - stride // 2, stride)
-    return stride * sum(_by_probes(decisions[:middle], most, rng) for middle in middles)
+    return stride * sum(_by_probes(decisions[:middle], most, rng, budget) for middle in middles)
 
 
 def _by_meetings(decisions: list[Decision], prices: Integers, most: int) -> Iterator[float]:
@@ -82,13 +88,15 @@ def _by_meetings(decisions: list[Decision], prices: Integers, most: int) -> Iter
         yield len(visits) + once * once / (2 * (twice + _UNSEEN_MEETINGS))
 
 
-def _by_probes(decided: list[Decision], most: int, rng: np.random.Generator) -> float:
+def _by_probes(
+    decided: list[Decision], most: int, rng: np.random.Generator, budget: Budget
+) -> float:
     """Return Knuth's estimate of the states that some decisions lead to."""
-    holds, open_tests = _near_open_tests(decided)
+    holds, open_tests = _near_open_tests(decided, budget)
     # Each probe has the items that it may still take, and the tests that it must cover.
     allowed = np.ones((1, len(holds)), np.float32)
     needed, states = (np.arange(holds.shape[1]) >= open_tests)[None], 1.0
-    for test in range(open_tests):
+    for test in budget.each(range(open_tests)):
         probes = len(allowed)
         allowed = np.vstack((allowed * (1 - holds[:, test]), allowed))
         needed = np.vstack((needed, needed))
@@ -99,25 +107,30 @@ def _by_probes(decided: list[Decision], most: int, rng: np.random.Generator) -> 
         allowed, needed = allowed[kept], needed[kept]
     if most >= len(holds):
         return states
-    for _ in range(most):  # A state is surely in the diagram if a greedy cover reaches it.
+    # A state is surely in the diagram if a greedy cover reaches it.
+    for _ in budget.each(range(most)):
         needed &= holds[(allowed * (needed @ holds.T)).argmax(axis=1)] == 0
     return states * float(np.mean(~needed.any(axis=1)))
 
 
-def _near_open_tests(decided: list[Decision]) -> tuple[_Marks, int]:
+def _near_open_tests(decided: list[Decision], budget: Budget) -> tuple[_Marks, int]:
     """Return the items of some open tests by their tests, and the number of those open tests.
 
     They are the first columns. The others are the closed tests that only these items can cover.
     """
-    closed = {test for one in decided for test in one.closed}
-    open_tests = sorted({test for one in decided for test in one.tests} - closed)[:_PROBED_TESTS]
-    binding = closed.difference(*(one.waived for one in decided))
-    near = []
-    for one in decided:
-        if set(one.tests).isdisjoint(open_tests):
+    closed = {test for one in budget.each(decided) for test in one.closed}
+    begun = {test for one in budget.each(decided) for test in one.tests}
+    open_tests = set(sorted(begun - closed)[:_PROBED_TESTS])
+    binding, near = closed.difference(*(one.waived for one in decided)), []
+    for one in budget.each(decided):
+        if open_tests.isdisjoint(one.tests):
             binding.difference_update(one.tests)
         else:
             near.append(one.tests)
-    columns = open_tests + sorted(binding)
-    holds = np.array([[test in own for test in columns] for own in near], np.float32)
-    return holds.reshape(len(near), len(columns)), len(open_tests)
+    columns = {test: place for place, test in enumerate(sorted(open_tests) + sorted(binding))}
+    item_bytes = _PROBED_ITEM_BYTES + _PROBED_CELL_BYTES * len(columns)
+    budget.reserve(kept=0, passing=len(near) * item_bytes)
+    holds = np.zeros((len(near), len(columns)), np.float32)
+    for marks, own in zip(holds, budget.each(near), strict=True):
+        marks[[columns[test] for test in own if test in columns]] = 1
+    return holds, len(open_tests)

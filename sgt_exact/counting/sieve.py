@@ -5,7 +5,6 @@ C(m - 1, size - 1) of those hold any one of the m. So the table needs no column 
 terms have both signs and nearly cancel, which is why they are summed as integers.
 """
 
-import math
 from collections.abc import Callable, Iterable, Iterator
 from typing import Any, TypeVar
 
@@ -16,12 +15,14 @@ from sgt_exact.counting.budget import Budget
 from sgt_exact.counting.choice import LEAST_STEPS_GIVEN_SIZE, Method
 from sgt_exact.counting.residues import WORD, Residues
 from sgt_exact.problem import sparse
+from sgt_exact.runtime.arithmetic import binomial
 from sgt_exact.runtime.kernels.arrays import Floats
 from sgt_exact.search.cover import Cover
 
 _Answer = TypeVar("_Answer")
 
 _ENTRY_BYTES, _ENTRY_STEPS = 16, 60  # For each set of tests, in the two tables together.
+_ITEM_BYTES = 100  # For the lists of items and of their weights.
 
 
 def sieve_method(cover: Cover, run: Callable[[], _Answer]) -> Method[_Answer]:
@@ -36,6 +37,7 @@ def by_sieve(cover: Cover, size: int, miss_costs: Floats, budget: Budget) -> tup
     The costs are those of the cover's own tests. If they are all infinite, the weights are the
     numbers of covers. Otherwise only their ratios have a meaning.
     """
+    budget.hold(_ITEM_BYTES * len(cover.items))
     budget.reserve(kept=0, passing=_ENTRY_BYTES << len(cover.tests))
     masks = np.zeros(len(cover.items), np.intp)
     for test, pool in enumerate(sparse.as_lists(cover.items_of)):
@@ -46,8 +48,8 @@ def by_sieve(cover: Cover, size: int, miss_costs: Floats, budget: Budget) -> tup
         holding += without
     # A weight is one factor for each half of the tests, which keeps the integers short.
     (low, low_scale), (high, high_scale) = map(_signed_weights, np.array_split(miss_costs, 2))
-    residues = Residues(math.comb(len(masks), size) * low_scale * high_scale)
-    budget.reserve(kept=8 * len(residues.moduli) * len(columns))
+    residues = Residues(binomial(len(masks), size) * low_scale * high_scale, budget)
+    budget.reserve(kept=12 * len(residues.moduli) * len(columns))  # In words, and then rebuilt.
     ways = _ways_to_hold_one(inside, size, budget)
     table, by_items = np.empty(len(inside), np.uint64), np.zeros(len(masks) + 1, np.uint64)
     remainders = np.empty((len(columns), len(residues.moduli)), np.uint64)
@@ -60,7 +62,7 @@ def by_sieve(cover: Cover, size: int, miss_costs: Floats, budget: Budget) -> tup
             budget.reserve(kept=0)
             without += holding
         remainders[:, done] = table[columns]
-    by_column = [residues.exact(row.tolist()) for row in remainders]
+    by_column = [residues.exact(row.tolist()) for row in budget.each(remainders)]
     weights = [by_column[column] for column in column_of.tolist()]
     return sum(weights) // size, weights
 
@@ -69,7 +71,7 @@ def _ways_to_hold_one(inside: NDArray[np.intp], size: int, budget: Budget) -> di
     """Return C(m - 1, size - 1) for each m that occurs and does not make it 0."""
     ways = {}
     for items in (size + np.flatnonzero(np.bincount(inside)[size:])).tolist():
-        ways[items] = math.comb(items - 1, size - 1)
+        ways[items] = binomial(items - 1, size - 1)
         budget.reserve(kept=ways[items].bit_length() // 8)
     return ways
 

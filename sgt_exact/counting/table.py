@@ -18,8 +18,8 @@ from sgt_exact.runtime.kernels.arrays import Floats, Integers
 from sgt_exact.search.cover import Cover
 
 # Floats reach from e^-708 to e^709. What is lost at the low end cannot matter to a sum above this.
-_LEAST_SAFE_LOG, _MOST_LOG = -570.0, 650.0
-_ENTRY_BYTES = 14  # With the partial sums.
+LEAST_SAFE_LOG, _MOST_LOG = -570.0, 650.0
+_ENTRY_BYTES, _ITEM_BYTES = 14, 120  # With the partial sums, and with the lists of columns.
 _HOPELESS_WIDTH = 64  # The size of a far wider table would overflow a float.
 _PASSES_PER_TEST, _STEPS_PER_PASS, _STEPS_PER_ENTRY = 3, 10_000, 0.4
 
@@ -43,14 +43,17 @@ def table_method(
     entries = 1 << min(len(cover.tests), _HOPELESS_WIDTH)
     passes = min(len(cover.items), entries) + _PASSES_PER_TEST * len(cover.tests)
     run = partial(by_table, cover, item_costs, miss_costs, budget)
-    return Method(
-        passes * (_STEPS_PER_PASS + _STEPS_PER_ENTRY * entries), _ENTRY_BYTES * entries, run
-    )
+    return Method(passes * (_STEPS_PER_PASS + _STEPS_PER_ENTRY * entries), _table_bytes(cover), run)
+
+
+def _table_bytes(cover: Cover) -> int:
+    entries = 1 << min(len(cover.tests), _HOPELESS_WIDTH)
+    return _ENTRY_BYTES * entries + _ITEM_BYTES * len(cover.items) + 8 * len(cover.tests_of.members)
 
 
 def by_table(cover: Cover, item_costs: Floats, miss_costs: Floats, budget: Budget) -> Floats:
     """Return each item's probability. The costs are those of the cover's own items and tests."""
-    budget.reserve(kept=0, passing=_ENTRY_BYTES << len(cover.tests))
+    budget.reserve(kept=0, passing=_table_bytes(cover))
     # An item costs as much as the table has grown by its last test, so the small pools go last.
     order = np.argsort(-sparse.lengths_of(cover.items_of).astype(np.int64), kind="stable")
     bits = 1 << np.argsort(order)
@@ -63,7 +66,7 @@ def by_table(cover: Cover, item_costs: Floats, miss_costs: Floats, budget: Budge
         with np.errstate(divide="ignore"):
             evidence, given = arithmetic.to_log(table[:1]), arithmetic.to_log(table[masks])
         del table
-        if evidence[0] > _LEAST_SAFE_LOG:
+        if evidence[0] > LEAST_SAFE_LOG:
             break
     chances: Floats = np.minimum(1, np.exp(given - evidence - np.logaddexp(0, item_costs)))
     return chances

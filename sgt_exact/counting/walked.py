@@ -14,7 +14,7 @@ from sgt_exact.counting.diagram import words_of
 from sgt_exact.counting.factors import Factor
 from sgt_exact.counting.walk import DEPTH, STEPS, Problem, Walk, advance
 from sgt_exact.problem import sparse
-from sgt_exact.runtime.arithmetic import ceil_div
+from sgt_exact.runtime.arithmetic import binomial, ceil_div
 from sgt_exact.runtime.kernels.bits import WORD_BITS
 from sgt_exact.search import covers, tuning
 from sgt_exact.search.cover import Cover, decide
@@ -29,7 +29,7 @@ def walk_method(cover: Cover, smallest: int, slack: int, budget: Budget) -> Unpl
 
     def planned(rival_steps: float) -> Method[Factor] | None:
         most = min(smallest + slack, len(cover.items))
-        largest_count = math.comb(len(cover.items), min(most, len(cover.items) // 2))
+        largest_count = binomial(len(cover.items), min(most, len(cover.items) // 2))
         if len(cover.tests) > WORD_BITS or largest_count.bit_length() >= WORD_BITS:
             return None
         steps = _estimated_steps(cover, most, budget)

@@ -1,6 +1,5 @@
 """Each item's exact probability, under priors and tests that can be wrong."""
 
-import math
 from functools import partial
 
 import numpy as np
@@ -10,10 +9,11 @@ from sgt_exact.counting.choice import Method, Unplanned, by_best_method
 from sgt_exact.counting.diagram import Level, build_diagram, estimated_states
 from sgt_exact.counting.elimination import elimination_method
 from sgt_exact.counting.sieve import by_sieve, sieve_method
+from sgt_exact.counting.small_parts import weigh_small_parts
 from sgt_exact.counting.table import table_method
 from sgt_exact.runtime.kernels.arrays import Floats
 from sgt_exact.search import covers
-from sgt_exact.search.cover import Cover, decide
+from sgt_exact.search.cover import Cover
 from sgt_exact.search.evidence import Evidence
 
 _CELL_BYTES, _WORKING_CELL_BYTES = 8, 48  # A cell is a state and a number of items left to take.
@@ -23,9 +23,8 @@ _STEPS_TO_ESTIMATE, _STEPS_PER_LEVEL, _STEPS_PER_STATE, _STATE_BYTES = 3e6, 40_0
 
 def given_priors(evidence: Evidence, budget: Budget) -> Floats:
     """Return the probabilities when items are defective independently."""
-    chances, free = evidence.settled_chances(), covers.free_items(evidence.cover)
-    chances[free] = np.exp(-np.logaddexp(0, evidence.item_costs[free]))
-    for part in covers.components(evidence.cover):
+    chances, large = weigh_small_parts(evidence, budget)
+    for part in covers.components(large):
         costs = evidence.item_costs[part.items], evidence.miss_costs[part.tests]
         with budget.attempt(is_kept=False):
             chances[part.items] = _of_component(part, *costs, budget)
@@ -49,13 +48,16 @@ def _sized_by_sieve(cover: Cover, size: int, miss_costs: Floats, budget: Budget)
 
 def _sized_by_diagram(cover: Cover, size: int, miss_costs: Floats, budget: Budget) -> Floats:
     chances, is_free = np.zeros(len(cover.items)), np.diff(cover.tests_of.start) == 0
-    tested, free = decide(cover, np.zeros_like(is_free), is_free), int(is_free.sum())
-    levels = build_diagram(tested, size, _CELL_BYTES * (size + 1), budget, miss_costs)
-    # The items in no test make up the rest of the size.
-    ways = np.full(size + 1, -np.inf)
-    ways[: free + 1] = [math.log(math.comb(free, rest)) for rest in range(min(free, size) + 1)]
-    chances[~is_free], rests = _by_diagram(levels, np.zeros(len(levels)), ways, budget)
-    chances[is_free] = rests @ np.arange(size + 1) / max(free, 1)
+    tested, free = covers.without_free_items(cover), int(is_free.sum())
+    # The items in no test make up the rest of the size, and so at least this much of it.
+    most = min(size, len(tested.items))
+    rests = np.arange(size - most, size + 1)
+    levels = build_diagram(tested, most, _CELL_BYTES * len(rests), budget, miss_costs)
+    # The logarithms of C(free, rest), over that of the first.
+    with np.errstate(divide="ignore"):
+        ways = np.cumsum(np.log([1, *np.maximum(free - rests[:-1], 0) / rests[1:]]))
+    chances[~is_free], of_rests = _by_diagram(levels, np.zeros(len(levels)), ways, budget)
+    chances[is_free] = of_rests @ rests / max(free, 1)
     return chances
 
 
@@ -65,7 +67,7 @@ def _of_component(part: Cover, item_costs: Floats, miss_costs: Floats, budget: B
     least_steps = _STEPS_TO_ESTIMATE + _STEPS_PER_LEVEL * len(part.items)
 
     def planned_diagram(rival_steps: float) -> Method[Floats]:
-        states = estimated_states(part, miss_costs)
+        states = estimated_states(part, miss_costs, budget)
         return Method(least_steps + _STEPS_PER_STATE * states, _STATE_BYTES * states, by_diagram)
 
     diagram = Unplanned(least_steps, planned_diagram)

@@ -66,8 +66,9 @@ def covers_of_size(cover: Cover, size: int, deadline: Deadline) -> Iterator[tupl
         found = cover_within(part, size - len(chosen), deadline)
         if found is None:
             continue
-        others = sorted(set(part.items.tolist()).difference(found))
-        for extra in combinations(others, size - len(chosen) - len(found)):
+        spare = size - len(chosen) - len(found)
+        others = np.setdiff1d(part.items, found, assume_unique=True).tolist() if spare else []
+        for extra in combinations(sorted(others), spare):
             deadline.check("the listing was")
             yield tuple(sorted((*chosen, *found, *extra)))
         stack.append(_lacking_one(part, chosen, found))

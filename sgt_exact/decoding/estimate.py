@@ -1,18 +1,24 @@
 """Estimated probabilities, for instances on which exact ones are out of reach."""
 
 import warnings
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from sgt_exact.counting.budget import Progress, silently
+from sgt_exact.counting.budget import Budget
 from sgt_exact.counting.sampling.chains import sample
+from sgt_exact.counting.small_parts import weigh_small_parts
+from sgt_exact.decoding.footprint import FIGURE_BYTES, as_tuple, hold_evidence
 from sgt_exact.decoding.posterior import Marginals
 from sgt_exact.problem.assumptions import OneOrEach
 from sgt_exact.problem.instance import Instance, assuming
 from sgt_exact.runtime.arguments import Seed, generator
 from sgt_exact.runtime.deadline import Deadline
 from sgt_exact.search.evidence import consistent_evidence
+
+# With more open items than this, the chains are slow, and so are spared the small components.
+_MANY_ITEMS = 2000
+_ROUNDING_ERROR = 1e-12  # The standard error that is given for their exact probabilities.
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -94,28 +100,31 @@ def estimate_posterior(
     """
     deadline, rng = Deadline(time_limit), generator(seed)
     instance = assuming(instance, d, prevalence, sensitivity, specificity)
-    found = sampled_posterior(instance, rng, deadline, silently)
+    found = sampled_posterior(instance, rng, Budget(deadline))
     if found.warning is not None:
         warnings.warn(found.warning, RuntimeWarning, stacklevel=2)
     return found
 
 
-def sampled_posterior(
-    instance: Instance,
-    rng: np.random.Generator,
-    deadline: Deadline,
-    progress: Progress,
-) -> Estimate:
+def sampled_posterior(instance: Instance, rng: np.random.Generator, budget: Budget) -> Estimate:
     """Do the work of `estimate_posterior`, on checked arguments and without a warning."""
     instance.assumptions.require_prior("a posterior")
-    evidence = consistent_evidence(instance)
-    means, errors = evidence.settled_chances(), np.zeros(instance.design.n)
+    budget.hold(4 * FIGURE_BYTES * instance.design.n)
+    hold_evidence(instance, budget)
+    evidence, errors = consistent_evidence(instance), np.zeros(instance.design.n)
+    if instance.d is None and len(evidence.cover.items) > _MANY_ITEMS:
+        errors[evidence.cover.items] = _ROUNDING_ERROR
+        means, large = weigh_small_parts(evidence, budget)
+        evidence = replace(evidence, cover=large)
+    else:
+        means = evidence.settled_chances()
     items = evidence.cover.items
-    means[items], errors[items], agreed = sample(evidence, instance.d, rng, deadline, progress)
+    with budget.attempt(is_kept=False):
+        means[items], errors[items], agreed = sample(evidence, instance.d, rng, budget)
     return Estimate(
         d=instance.d,
         prevalence=instance.prevalence,
         agreed=agreed,
-        probabilities=tuple(means.tolist()),
-        standard_errors=tuple(errors.tolist()),
+        probabilities=as_tuple(means, budget),
+        standard_errors=as_tuple(errors, budget),
     )

@@ -8,7 +8,6 @@ from sgt_exact.counting.budget import Budget
 from sgt_exact.counting.census import Census
 from sgt_exact.decoding.decoders import Settings
 from sgt_exact.problem.instance import Instance, known_d
-from sgt_exact.problem.limits import COUNTING_MEGABYTES
 from sgt_exact.problem.satisfying import confirm
 from sgt_exact.problem.solution import Solution
 from sgt_exact.problem.status import Status
@@ -28,7 +27,7 @@ def solve_optimal(
     # NumPy cannot draw below a number of more than 64 bits.
     rng = random.Random(generator(settings.seed).bytes(16))
     try:
-        census = Census(cover, d, Budget(deadline, COUNTING_MEGABYTES))
+        census = Census(cover, d, Budget(deadline))
         items, count = census.draw(rng), census.count
     except NotFinishedError:
         items, count = minimum_cover(cover, deadline, target=d).items, None

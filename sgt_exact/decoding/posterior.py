@@ -1,22 +1,23 @@
 """How likely each item is to be defective."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
+from typing import Any
 
 import numpy as np
 
 from sgt_exact.counting.budget import Budget
-from sgt_exact.counting.census import check_size, count_holding
+from sgt_exact.counting.census import check_possible, count_holding
 from sgt_exact.counting.weighing import given_priors, given_size
+from sgt_exact.decoding.footprint import FIGURE_BYTES, as_tuple, hold_evidence
 from sgt_exact.problem.assumptions import Chance, OneOrEach
 from sgt_exact.problem.html_tables import ShownAsTable, html_table
 from sgt_exact.problem.instance import Instance, assuming
-from sgt_exact.problem.limits import COUNTING_MEGABYTES
 from sgt_exact.runtime.arguments import whole
 from sgt_exact.runtime.deadline import Deadline
+from sgt_exact.runtime.kernels.arrays import Floats
 from sgt_exact.search import covers
-from sgt_exact.search.evidence import consistent_evidence
-from sgt_exact.search.minimum import smallest_cover
+from sgt_exact.search.evidence import Evidence, consistent_evidence
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -68,7 +69,7 @@ def posterior(
     sensitivity: OneOrEach | None = None,
     specificity: OneOrEach | None = None,
     time_limit: float | None = None,
-    memory_limit: int = COUNTING_MEGABYTES,
+    memory_limit: int | None = None,
 ) -> Posterior:
     """Find each item's exact probability of being defective, given d or a prevalence.
 
@@ -80,7 +81,8 @@ def posterior(
     d, prevalence, sensitivity, specificity
         As for `Instance`, whose own are the defaults.
     time_limit, memory_limit
-        Seconds, and megabytes for the tables. Reaching either raises `NotFinishedError`.
+        Seconds, and the megabytes that the call may add, its answer included. Reaching either
+        raises `NotFinishedError`. Without a memory limit, the tables alone are held to 700 MB.
 
     Examples
     --------
@@ -90,23 +92,39 @@ def posterior(
     >>> found.count, found.item_counts
     (4, (2, 3, 2, 1))
     """
-    budget = Budget(Deadline(time_limit), whole("memory_limit", memory_limit))
+    megabytes = None if memory_limit is None else whole("memory_limit", memory_limit)
+    budget = Budget(Deadline(time_limit), megabytes)
     return exact_posterior(assuming(instance, d, prevalence, sensitivity, specificity), budget)
 
 
 def exact_posterior(instance: Instance, budget: Budget) -> Posterior:
     """Do the work of `posterior`, under the instance's own assumptions."""
     instance.assumptions.require_prior("a posterior")
-    if (d := instance.d) is None:
-        weighed = given_priors(consistent_evidence(instance), budget)
-        return Posterior(prevalence=instance.prevalence, probabilities=tuple(weighed.tolist()))
-    if not instance.assumptions.are_tests_perfect:
-        evidence = consistent_evidence(instance)
-        taken, smallest = len(evidence.taken), smallest_cover(evidence.binding, budget.deadline)
-        check_size(d, taken + len(smallest), taken + len(evidence.cover.items))
-        return Posterior(d=d, probabilities=tuple(given_size(evidence, d, budget).tolist()))
+    budget.hold(2 * FIGURE_BYTES * instance.design.n)
+    hold_evidence(instance, budget)
+    if (d := instance.d) is not None and instance.assumptions.are_tests_perfect:
+        return _counted(instance, d, budget)
+    with budget.attempt(is_kept=False):
+        chances = _weighed(consistent_evidence(instance), d, budget)
+    return Posterior(d=d, prevalence=instance.prevalence, probabilities=as_tuple(chances, budget))
+
+
+def _weighed(evidence: Evidence, d: int | None, budget: Budget) -> Floats:
+    if d is None:
+        return given_priors(evidence, budget)
+    check_possible(evidence, d, budget.deadline)
+    return given_size(evidence, d, budget)
+
+
+def _counted(instance: Instance, d: int, budget: Budget) -> Posterior:
     total, holding = count_holding(covers.consistent_cover(instance), d, budget)
-    counts, shares = [0] * instance.design.n, [0.0] * instance.design.n
-    for item, count in holding.items():
-        counts[item], shares[item] = count, count / total
-    return Posterior(d=d, count=total, item_counts=tuple(counts), probabilities=tuple(shares))
+
+    def by_item(figure_of: Callable[[int], Any]) -> tuple[Any, ...]:
+        # A count can have thousands of digits, so the items that have it share one object.
+        figures = np.full(instance.design.n, figure_of(0), object)
+        for items, count in holding:
+            figures[items] = figure_of(count)
+        return tuple(figures)
+
+    shares = by_item(lambda count: count / total)
+    return Posterior(d=d, count=total, item_counts=by_item(int), probabilities=shares)

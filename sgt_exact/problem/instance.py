@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from sgt_exact.problem import sparse
 from sgt_exact.problem.assumptions import NOTHING_ASSUMED, Assumptions, Chance, OneOrEach, axes_of
 from sgt_exact.problem.design import (
     LONGEST_REPR,
@@ -18,7 +19,7 @@ from sgt_exact.problem.design import (
     require_design,
 )
 from sgt_exact.problem.expected import Expected
-from sgt_exact.problem.outcomes import Codes, decode, encode
+from sgt_exact.problem.outcomes import NEGATIVE, POSITIVE, Codes, decode, encode
 from sgt_exact.problem.status import Status
 from sgt_exact.runtime.arguments import Seed, generator, item_set, shown, whole
 from sgt_exact.runtime.errors import InvalidValueError
@@ -219,17 +220,20 @@ def simulate(
 def with_fixed_items(instance: Instance) -> Instance:
     """State any priors of 0 or 1 as further perfect tests, for methods that know no priors."""
     design, priors = instance.design, np.array(instance.prevalence, np.float64)
-    if not np.isin(priors, (0, 1)).any():
+    absent, present = np.flatnonzero(priors == 0), np.flatnonzero(priors == 1)
+    if not len(absent) + len(present):
         return instance
-    pools = [np.flatnonzero(priors == 0).tolist(), *np.argwhere(priors == 1).tolist()]
+    # One negative test holds all the former, and each of the latter has a positive one.
+    added = np.append(np.zeros_like(absent), 1 + np.arange(len(present))) + design.tests
+    items = np.concatenate((sparse.owners(design.draws), absent, present))
+    draws = sparse.from_pairs(items, np.append(design.draws.members, added), design.n)
+    results = np.repeat(np.array([NEGATIVE, POSITIVE], instance.codes.dtype), [1, len(present)])
     labels = list(map(design.test_label, range(design.tests)))
     longest = max(labels, key=len, default="")  # No label is longer, so none is taken.
-    labels += [f"{longest} prior {place}" for place in range(len(pools))]
-    wider = Design.from_pools(
-        [*design.to_pools(), *pools], n=design.n, item_labels=design.item_labels, test_labels=labels
-    )
-    outcomes = [*instance.outcomes, False, *[True] * (len(pools) - 1)]
-    return Instance(wider, outcomes, prevalence=instance.prevalence)
+    labels += [f"{longest} prior {place}" for place in range(len(results))]
+    wider = Design(draws, tests=len(labels), item_labels=design.item_labels, test_labels=labels)
+    priors_alone = Assumptions(prevalence=instance.prevalence)
+    return question_of(wider, np.append(instance.codes, results), priors_alone)
 
 
 def require_instance(value: object) -> None:

@@ -1,7 +1,9 @@
-"""Rounding that floating point would get wrong."""
+"""Arithmetic that the plain way would get wrong, or take too long over."""
 
 import math
 from fractions import Fraction
+
+_LARGE_CHOICE = 5000  # From here, loading FLINT pays.
 
 
 def ceil_div(numerator: int, denominator: int) -> int:
@@ -19,6 +21,15 @@ def ceil_root(numerator: int, denominator: int, degree: int) -> int:
     while root**degree < target:
         root += 1
     return root
+
+
+def binomial(n: int, k: int) -> int:
+    """Return C(n, k). Python's own takes seconds if both are in the hundreds of thousands."""
+    if min(k, n - k) < _LARGE_CHOICE:
+        return math.comb(n, k)
+    from flint import fmpz
+
+    return int(fmpz.bin_uiui(n, k))
 
 
 def as_written(number: float) -> Fraction:

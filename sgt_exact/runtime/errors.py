@@ -33,6 +33,10 @@ class NotFinishedError(RuntimeError):
     """A limit on time or memory ended a job that has no partial answer, such as a count."""
 
 
+class MemoryLimitError(NotFinishedError):
+    """The memory ran out, and not the time, so a more frugal method may still finish."""
+
+
 class SolverError(RuntimeError):
     """A solver failed, or its answer did not pass the check that every answer gets."""
 

@@ -69,6 +69,15 @@ def build_cover(draws: Draws, outcomes: Codes) -> Cover:
     return cover_on(draws.by_item, outcomes, possible_items(draws, outcomes))
 
 
+@kernel
+def cover_size(draws: Draws, outcomes: Codes) -> tuple[int, int]:
+    """Return how many items COMP leaves, and how many draws they have, without building on them."""
+    items, memberships = possible_items(draws, outcomes), 0
+    for item in items:
+        memberships += len(row(draws.by_item, item))
+    return len(items), memberships
+
+
 @inner
 def cover_on(draws: Rows, outcomes: Codes, items: Index) -> Cover:
     """Return the cover of the positive tests by some items."""

@@ -9,10 +9,10 @@ from sgt_exact.problem import sparse
 from sgt_exact.problem.instance import Instance, require_instance
 from sgt_exact.problem.labels import brief
 from sgt_exact.runtime.errors import InconsistentError
-from sgt_exact.runtime.kernels.arrays import Flags
+from sgt_exact.runtime.kernels.arrays import Flags, Index
 from sgt_exact.search.comp import draws_of
 from sgt_exact.search.components import AS_IT_IS, Components, component, split
-from sgt_exact.search.cover import Cover, build_cover
+from sgt_exact.search.cover import Cover, build_cover, decide, select
 from sgt_exact.search.heuristics import definite_items, greedy_items
 
 
@@ -54,9 +54,15 @@ def empty_tests(cover: Cover) -> tuple[int, ...]:
     return tuple(cover.tests[np.diff(cover.items_of.start) == 0].tolist())
 
 
-def free_items(cover: Cover) -> list[int]:
+def free_items(cover: Cover) -> Index:
     """Return the names of the items that are in no test of the cover."""
-    return names(cover, np.diff(cover.tests_of.start) == 0)
+    return np.compress(np.diff(cover.tests_of.start) == 0, cover.items)
+
+
+def without_free_items(cover: Cover) -> Cover:
+    """Drop the items that are in no test of the cover."""
+    is_free = np.diff(cover.tests_of.start) == 0
+    return decide(cover, np.zeros_like(is_free), is_free)
 
 
 def smallest_first(parts: Components) -> list[int]:
@@ -69,9 +75,22 @@ def each_of(parts: Components) -> Iterator[Cover]:
     return (component(parts, index) for index in smallest_first(parts))
 
 
+def parts_of(cover: Cover) -> Components:
+    """Return the connected components that hold a test."""
+    parts = split(cover, AS_IT_IS, NO_TRACE)[1]
+    return parts if len(cover.tests) else parts._replace(cover=without_free_items(cover))
+
+
+def among(parts: Components, wanted: Flags) -> Cover:
+    """Return the flagged components, as one problem."""
+    starts = parts.item_start, parts.test_start
+    items, tests = (np.flatnonzero(np.repeat(wanted, np.diff(own))) for own in starts)
+    return select(parts.cover, items.astype(np.uint32), tests.astype(np.uint32))
+
+
 def components(cover: Cover) -> Iterator[Cover]:
     """Yield the connected components that hold a test, smallest first."""
-    return each_of(split(cover, AS_IT_IS, NO_TRACE)[1])
+    return each_of(parts_of(cover))
 
 
 def with_test(cover: Cover, members: Flags, name: int = 0) -> Cover:

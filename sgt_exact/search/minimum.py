@@ -15,7 +15,7 @@ from sgt_exact.search import covers, tuning
 from sgt_exact.search.components import REDUCED, SMALL_PARTS_SOLVED, Components, component, split
 from sgt_exact.search.cover import Cover, is_coverable
 from sgt_exact.search.heuristics import greedy_items
-from sgt_exact.search.tree.driver import TreeSearch
+from sgt_exact.search.tree.driver import TreeSearch, search_bytes
 
 # "own" is the search of "auto" without CP-SAT's turns, so that every step can be certified.
 Method: TypeAlias = Backend | Literal["own"]
@@ -47,6 +47,7 @@ def minimum_cover(
         return Answer(items, len(items))
     bound = len(items)
     waiting = covers.smallest_first(parts)[::-1]
+    deadline.claim(search_bytes(parts.cover))
     while waiting and not deadline.expired and (target is None or bound <= target):
         part = component(parts, waiting.pop())
         share = None if waiting or target is None else target - len(items)
@@ -87,6 +88,12 @@ def cover_within(
     return items
 
 
+def has_room_for_solver(cover: Cover, deadline: Deadline) -> bool:
+    """Whether CP-SAT is likely to fit. It cannot be held to a limit once it has begun."""
+    size = tuning.CPSAT_BYTES + tuning.CPSAT_MEMBERSHIP_BYTES * len(cover.tests_of.members)
+    return size <= deadline.room
+
+
 @dataclass
 class _Turns:
     """What one of CP-SAT's methods has gained, which decides how long its next turn is."""
@@ -122,7 +129,7 @@ def _by_search(cover: Cover, search: TreeSearch, deadline: Deadline, *, alone: b
         for method in methods:
             if search.finished or deadline.expired:
                 break
-            if steps := method.steps_after(turn, search):
+            if (steps := method.steps_after(turn, search)) and has_room_for_solver(cover, deadline):
                 bound = _cpsat_turn(cover, search, steps, deadline, by_cores=method.by_cores)
                 method.note(steps, bound, search)
         turn *= tuning.TURN_GROWTH

@@ -67,6 +67,8 @@ LONG_TURN_STEPS = 5e8
 WIDE_GAP = 6
 # CP-SAT's deterministic time for one step.
 CPSAT_TIME_PER_STEP = 2e-9
+# The memory that must be free for CP-SAT to get a turn: so much, and more for each membership.
+CPSAT_BYTES, CPSAT_MEMBERSHIP_BYTES = 150e6, 2000
 
 # The rest tunes the search for the most likely set.
 # The messages of a belief propagation that is worth compiling at once.

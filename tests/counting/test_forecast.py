@@ -4,8 +4,9 @@ import pytest
 
 import sgt_exact as sgt
 from sgt_exact.counting import diagram
-from sgt_exact.counting.budget import Budget, MemoryLimitError
+from sgt_exact.counting.budget import Budget
 from sgt_exact.runtime.deadline import Deadline
+from sgt_exact.runtime.errors import MemoryLimitError
 from sgt_exact.search import covers
 from tests.support import all_positive
 

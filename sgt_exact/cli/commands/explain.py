@@ -16,7 +16,6 @@ from sgt_exact.cli.pictures import check_picture, write_picture
 from sgt_exact.cli.reports.solve import inconsistency
 from sgt_exact.formats.files import check_writable, naming
 from sgt_exact.problem.instance import assuming
-from sgt_exact.problem.limits import COUNTING_MEGABYTES
 from sgt_exact.runtime.arguments import whole
 from sgt_exact.runtime.errors import InvalidValueError
 
@@ -49,8 +48,9 @@ def explain(
     out: options.ItemTable = None,
     time_limit: options.TimeLimit = 60,
     memory_limit: Annotated[
-        int, Option(metavar="MB", help="The memory for exact probabilities.")
-    ] = COUNTING_MEGABYTES,
+        int | None,
+        Option(metavar="MB", help="The most memory to add. By default, tables may take 700."),
+    ] = None,
     seed: options.Seed = 0,
     force: options.Force = False,
     json: options.Json = False,

@@ -6,7 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sgt_exact.counting.budget import Progress
+from sgt_exact.counting.budget import Budget
+from sgt_exact.counting.census import check_possible
 from sgt_exact.counting.sampling.moves import Chain, Scratch, sweep
 from sgt_exact.counting.sampling.replicas import Replicas
 from sgt_exact.counting.sampling.starts import starting_sets
@@ -25,6 +26,8 @@ _USUAL_STEPS, _MOST_STEPS = 3e9, 2e10
 _FIRST_SWEEPS, _FEWEST_SWEEPS = 2, 64
 # Sweeps are so cheap on a small instance that it gets many, in which rare sets can show.
 _FEWEST_STEPS = 3e7
+# For each item or test: the chains' totals, with their copies, and what each level takes.
+_PLACE_BYTES, _LEVEL_BYTES = 6 * 8 * CHAINS, 8 * CHAINS + 40
 
 
 class Sampled(NamedTuple):
@@ -35,22 +38,23 @@ class Sampled(NamedTuple):
     agreed: bool
 
 
-def sample(
-    evidence: Evidence,
-    d: int | None,
-    rng: np.random.Generator,
-    deadline: Deadline,
-    progress: Progress,
-) -> Sampled:
+def sample(evidence: Evidence, d: int | None, rng: np.random.Generator, budget: Budget) -> Sampled:
     """Estimate the open items' probabilities. If time runs out, return the last whole round's."""
-    cover = evidence.cover
-    starts = list(islice(starting_sets(evidence, d, rng, deadline), CHAINS))
+    cover, deadline = evidence.cover, budget.deadline
+    if d is not None:
+        check_possible(evidence, d, deadline)
     if not len(cover.items):
         return Sampled(np.zeros(0), np.zeros(0), agreed=True)
     level_steps = 2 * len(cover.tests_of.members) + 12 * len(cover.items) + 50
     affordable = int(_USUAL_STEPS / (8 * _FEWEST_SWEEPS * CHAINS * level_steps))
     replicas = Replicas(evidence, is_size_fixed=d is not None, most_levels=affordable)
-    chains = [_new_chain(cover, marks, replicas.levels, rng) for marks in starts]
+    places = len(cover.items) + len(cover.tests)
+    starts = list(islice(starting_sets(evidence, d, rng, budget), CHAINS))
+    budget.hold(places * (_PLACE_BYTES + _LEVEL_BYTES * replicas.levels))
+    chains = [
+        _new_chain(cover, marks, replicas.levels, rng)
+        for marks in deadline.watching(starts, "the estimate was")
+    ]
     sweep_steps, sweeps, spent = level_steps * replicas.levels, _FIRST_SWEEPS, 0
     found, earlier = None, None
     while True:
@@ -65,7 +69,7 @@ def sample(
         spent += sweeps * sweep_steps * CHAINS
         if found is not None:
             worst = float(found.errors.max())
-            progress(0, None, f"sampling; the largest standard error is {worst:.3f}")
+            budget.progress(0, None, f"sampling; the largest standard error is {worst:.3f}")
             is_good = worst <= TARGET_ERROR or (found.agreed and spent >= _USUAL_STEPS / 2)
             is_long = sweeps >= _FEWEST_SWEEPS and spent >= _FEWEST_STEPS
             if (is_good and is_long) or spent >= _MOST_STEPS / 2:

@@ -20,14 +20,16 @@ class Replicas:
     def __init__(self, evidence: Evidence, *, is_size_fixed: bool, most_levels: int) -> None:
         cover = self._cover = evidence.cover
         self._is_size_fixed = is_size_fixed
+        parts = covers.parts_of(cover)
+        self.groups = len(parts.item_start)
         # Group 0 is for the items in no test.
         item_groups = np.zeros(len(evidence.item_costs), np.uint32)
         test_groups = np.zeros(len(evidence.miss_costs), np.uint32)
-        self.groups, most_tests = 1, 0
-        for part in covers.components(cover):
-            item_groups[part.items] = test_groups[part.tests] = self.groups
-            self.groups, most_tests = self.groups + 1, len(part.tests)
+        numbers, tests = np.arange(1, self.groups), np.diff(parts.test_start)
+        item_groups[parts.cover.items] = np.repeat(numbers, np.diff(parts.item_start))
+        test_groups[parts.cover.tests] = np.repeat(numbers, tests)
         self._groups = item_groups[cover.items], test_groups[cover.tests]
+        most_tests = int(tests.max(initial=0))
         self.levels = max(1, min(2 + math.isqrt(most_tests // 2), _MOST_LEVELS, most_levels))
         self._strictness = np.linspace(1, _LEAST_STRICTNESS, self.levels)
 

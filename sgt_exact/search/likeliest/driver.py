@@ -6,7 +6,6 @@ from functools import partial
 
 import numpy as np
 
-from sgt_exact.certificates.steps import NO_TRACE
 from sgt_exact.models.likelihood import LikelihoodModel
 from sgt_exact.models.programs import CpSatProgram, IlpProgram
 from sgt_exact.problem.choices import Backend
@@ -15,7 +14,7 @@ from sgt_exact.runtime.errors import InconsistentError, NotFinishedError, Solver
 from sgt_exact.runtime.kernels.arrays import Flags, Integers
 from sgt_exact.search import covers, tuning
 from sgt_exact.search.beliefs import believed_odds, believed_set
-from sgt_exact.search.components import AS_IT_IS, Components, component, split
+from sgt_exact.search.components import Components, component
 from sgt_exact.search.cover import Cover, select
 from sgt_exact.search.evidence import Evidence
 from sgt_exact.search.likeliest import tiers, tree
@@ -32,11 +31,18 @@ from sgt_exact.search.likeliest.parts import (
     resized,
 )
 from sgt_exact.search.likeliest.reductions import OPEN, TAKEN, Node, new_node, simplify
-from sgt_exact.search.minimum import minimum_cover
+from sgt_exact.search.minimum import has_room_for_solver, minimum_cover
 from sgt_exact.search.ties import second_cover
 
 _STEPS_AT_ONCE = tuning.STEPS_PER_CALL // 4
 _MOST_PRICE = 745 * UNITS  # As for any other cost.
+_PLACE_BYTES, _MEMBERSHIP_BYTES = 350, 100  # For each item or test, and for each membership.
+
+
+def likeliest_bytes(cover: Cover) -> int:
+    """Return the most that `likeliest` takes, apart from what it claims as it goes."""
+    places = len(cover.items) + len(cover.tests)
+    return _PLACE_BYTES * places + _MEMBERSHIP_BYTES * len(cover.tests_of.members)
 
 
 def likeliest(
@@ -173,7 +179,7 @@ class CheapestSet:
             if self._is_over or bound >= self._cutoff(whole) or not low <= price <= high:
                 break
             steps = min(tuning.PRICED_STEPS, deadline.steps_left / 2)
-            turn = Deadline(deadline.remaining, max_steps=steps)
+            turn = deadline.turn(steps)
             priced = Part(whole.cover, whole.item_costs + price, whole.miss_costs, ANY_SIZE)
             search = CheapestSet(priced, self.marks.copy(), "auto", turn)
             search.minimise()
@@ -208,7 +214,7 @@ class CheapestSet:
             return self._search(self._part_on(rest, part.size - int(is_taken.sum())))
         untested = rest.items[rest.tests_of.start[1:] == rest.tests_of.start[:-1]]
         self.marks[untested] = self._whole.item_costs[untested] < 0
-        return self._search_each(split(rest, AS_IT_IS, NO_TRACE)[1]) if len(tests) else 0
+        return self._search_each(covers.parts_of(rest)) if len(tests) else 0
 
     def _search_each(self, parts: Components) -> int:
         whole, gap = self._part_on(parts.cover, ANY_SIZE), 0
@@ -222,11 +228,7 @@ class CheapestSet:
         # A hard component must not use up the time of the easy ones.
         for index in waiting[np.argsort(sizes[waiting], kind="stable")].tolist():
             if self._is_over:
-                is_left = np.repeat(~is_done, np.diff(parts.item_start)), np.repeat(~is_done, sizes)
-                left = select(
-                    parts.cover, *(np.flatnonzero(own).astype(np.uint32) for own in is_left)
-                )
-                part = self._part_on(left, ANY_SIZE)
+                part = self._part_on(covers.among(parts, ~is_done), ANY_SIZE)
                 return gap + self._cutoff(part) - _least_cost(part)
             gap += self._search(self._part_on(component(parts, index), ANY_SIZE))
             is_done[index] = True
@@ -283,7 +285,7 @@ class CheapestSet:
         whole = self._whole
         if self._backend != "auto" or not _suits_tiers(whole):
             return False
-        if len(split(whole.cover, AS_IT_IS, NO_TRACE)[1].item_start) != 2:
+        if len(covers.parts_of(whole.cover).item_start) != 2:
             return False
         cost = cost_of(whole, self.marks)
         problem, search = tiers.new_search(whole, self.marks.copy(), NEVER // 2, -NEVER, cost)
@@ -346,9 +348,9 @@ class CheapestSet:
     def _by_solver(self, part: Part, steps: float) -> int:
         """Give a solver some steps, and return its bound."""
         deadline, steps = self._deadline, min(steps, self._deadline.steps_left + 1)
-        if self._is_over:
-            return -NEVER
         memberships = len(part.cover.items_of.members) + 1
+        if self._is_over or not has_room_for_solver(part.cover, deadline):
+            return -NEVER
         program = (
             IlpProgram(steps / (memberships * tuning.SCIP_STEPS_PER_MEMBERSHIP))
             if self._backend == "ilp"

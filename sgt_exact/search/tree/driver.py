@@ -17,6 +17,14 @@ from sgt_exact.search.tuning import HEAVY_MEMBERSHIPS, STEPS_PER_CALL
 
 _FIRST_ROOM = 8  # For nodes on the stack.
 _TRACE_ROOM = 1 << 18
+# For each item or test in each node of the stack and beside it, and for each membership.
+_NODE_BYTES, _PLACE_BYTES, _MEMBERSHIP_BYTES = 12, 150, 50
+
+
+def search_bytes(cover: Cover, nodes: int = _FIRST_ROOM) -> int:
+    """Return the most that a search takes, with room for some nodes on its stack."""
+    places, memberships = len(cover.items) + len(cover.tests), len(cover.tests_of.members)
+    return (_NODE_BYTES * nodes + _PLACE_BYTES) * places + _MEMBERSHIP_BYTES * memberships
 
 
 class TreeSearch:
@@ -98,13 +106,19 @@ class TreeSearch:
                 int(min(until_steps, before + min(STEPS_PER_CALL // 10, deadline.steps_left + 1)))
             )
             deadline.spend(self.steps - before)
+            if self._is_stack_full:  # It is about to be copied to one of twice the size.
+                deadline.claim(search_bytes(self._tree.cover, 3 * self._tree.counts[HEIGHT]))
+
+    @property
+    def _is_stack_full(self) -> bool:
+        return bool(self._tree.counts[HEIGHT] * NODE_FIELDS == len(self._tree.nodes))
 
     def _of_open_nodes(self, field: int) -> list[int]:
         return list(self._tree.nodes[field::NODE_FIELDS][: self._tree.counts[HEIGHT]].tolist())
 
     def _advance(self, until: int) -> None:
         tree = self._tree
-        if tree.counts[HEIGHT] * NODE_FIELDS == len(tree.nodes):
+        if self._is_stack_full:
             self._tree = tree._replace(
                 nodes=np.tile(tree.nodes, 2),
                 degrees=np.tile(tree.degrees, 2),
