@@ -2,9 +2,9 @@
 
 The rule is that a call ends within a second of its time limit, and adds no more than its memory
 limit to what the process and its input take. It needs Linux, and an idle machine.
-Usage: python scripts/check_limits.py [WORD ...], which runs the cases whose names have every word.
 """
 
+import argparse
 import ctypes
 import inspect
 import multiprocessing
@@ -24,7 +24,7 @@ import numpy as np
 
 import sgt_exact as sgt
 
-SECONDS, GRACE_SECONDS, GIVE_UP_SECONDS = 1, 1, 15
+GRACE_SECONDS, GIVE_UP_SECONDS = 1, 15
 # A small limit is reached before the time is up, and a large one lets more be begun.
 MEGABYTES = 10, 50, 250, None
 ERRORS = {"sensitivity": 0.95, "specificity": 0.98}
@@ -97,7 +97,8 @@ def cases_on(design, d):
         yield Case(sgt.solve_batch, decoder, (design, rows, decoder), {"workers": 2})
     yield Case(sgt.inspect, "", (design,))
     yield Case(sgt.graphs.smallest_masking_set, "", (design, 0))
-    yield Case(sgt.synthesis.follow_up, "", (perfect,), {"d_max": d})
+    for gamma in (None, 2):
+        yield Case(sgt.synthesis.follow_up, f"gamma={gamma}", (perfect, d), {"gamma": gamma})
 
 
 def synthesis_cases():
@@ -111,6 +112,9 @@ def synthesis_cases():
             {"n": 1000, "tests": 200, "d": 20, "decoder": "dd"},
             {"n": 10_000, "tests": 500, "d": 25, "gamma": 4},
             {"n": 10_000, "success": 0.99, "d": 100},
+            {"n": 10_000, "success": 0.9, "prevalence": 0.005, **ERRORS},
+            {"n": 100_000, "tests": 5000, "d": 100, "gamma": 5},
+            {"n": 100_000, "success": 0.9, "d": 20},
             {"n": 10_000, "tests": 2000, "prevalence": 0.02, "rho": 32, **ERRORS},
         ],
         sgt.synthesis.smallest_design: [
@@ -152,7 +156,7 @@ def megabytes(field):
     return int(re.search(rf"{field}:\s*(\d+)", status)[1]) * 1024 / 1e6
 
 
-def measure(case, report=lambda _: None):
+def measure(case, time_limit, report=lambda _: None):
     """Report that the call starts, and then its seconds, its added megabytes and how it ended."""
     arguments = [own() if isinstance(own, Unmeasured) else own for own in case.arguments]
     # Freed memory would be used again unseen, and the peak so far would hide this one.
@@ -161,7 +165,7 @@ def measure(case, report=lambda _: None):
     report(None)
     before, start = megabytes("RssAnon"), time.perf_counter()
     try:
-        answer = case.function(*arguments, **case.keywords, time_limit=SECONDS)
+        answer = case.function(*arguments, **case.keywords, time_limit=time_limit)
         if isinstance(answer, Iterator):
             deque(answer, maxlen=0)
         said = getattr(answer, "status", getattr(answer, "unfinished", None))
@@ -172,16 +176,17 @@ def measure(case, report=lambda _: None):
     report((seconds, megabytes("VmHWM") - megabytes("RssFile") - before, ending))
 
 
-def measured_apart(case):
+def measured_apart(case, time_limit):
     """Measure in a copy of this process, which can be ended if the call runs on and on."""
     forking = multiprocessing.get_context("fork")
     receiver, sender = forking.Pipe(duplex=False)
-    process = forking.Process(target=measure, args=(case, sender.send))
+    process = forking.Process(target=measure, args=(case, time_limit, sender.send))
     process.start()
     sender.close()
     try:
         receiver.recv()
-        return receiver.recv() if receiver.poll(GIVE_UP_SECONDS) else (GIVE_UP_SECONDS, 0, "hung")
+        is_over = receiver.poll(time_limit + GIVE_UP_SECONDS)
+        return receiver.recv() if is_over else (np.inf, 0, "hung")
     except EOFError:
         return np.inf, 0, "crashed"
     finally:
@@ -197,20 +202,20 @@ def named_cases():
         yield f"{case.function.__qualname__} {case.words}", case
 
 
-def main(words):
+def main(words, time_limit):
     warnings.simplefilter("ignore")
     subprocess.run([sys.executable, "-m", "sgt_exact", "compile"], check=True)
     small = list(cases_on(near_constant(60, 20, 3)(), 4))
     if missed := functions_with_limits() - {case.function for case in [*small, *synthesis_cases()]}:
         raise SystemExit(f"there is no case for {sorted(own.__qualname__ for own in missed)}")
     for case in small:  # This loads the libraries, which are a part of the process.
-        measure(case)
+        measure(case, time_limit=0.1)
     count = failures = 0
     for name, case in named_cases():
         if all(word in name for word in words):
-            seconds, added, ending = measured_apart(case)
+            seconds, added, ending = measured_apart(case, time_limit)
             most = case.keywords.get("memory_limit") or np.inf
-            is_broken = seconds > SECONDS + GRACE_SECONDS or added > most
+            is_broken = seconds > time_limit + GRACE_SECONDS or added > most
             count, failures = count + 1, failures + is_broken
             verdict = "BROKEN" if is_broken else "kept"
             print(f"{verdict:6} {seconds:5.2f} s {added:5.0f} MB  {name}: {ending:.60}", flush=True)
@@ -219,4 +224,7 @@ def main(words):
 
 
 if __name__ == "__main__":
-    sys.exit(main(sys.argv[1:]) > 0)
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("words", nargs="*", help="run only the cases whose names have all these")
+    parser.add_argument("--time-limit", type=float, default=1)
+    sys.exit(main(**vars(parser.parse_args())) > 0)

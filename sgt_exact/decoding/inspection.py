@@ -1,6 +1,5 @@
 """What a design can and cannot identify, before any test is run."""
 
-from collections import defaultdict
 from dataclasses import dataclass
 
 import numpy as np
@@ -73,11 +72,7 @@ def inspect(design: Design, *, time_limit: float | None = None) -> Inspection:
     """
     deadline = Deadline(time_limit)
     require_design(design)
-    by_tests = defaultdict(list)
-    for item, tests in enumerate(sparse.as_lists(design.item_rows)):
-        by_tests[tuple(tests)].append(item)
-    identical = tuple(tuple(group) for group in by_tests.values() if len(group) > 1)
-    disjunct = _disjunct(design, deadline)
+    identical, disjunct = _identical_items(design), _disjunct(design, deadline)
     if identical:
         separable = Capacity(0, Status.OPTIMAL, (identical[0][:1], identical[0][1:2]))
     else:
@@ -93,11 +88,28 @@ def inspect(design: Design, *, time_limit: float | None = None) -> Inspection:
     )
 
 
+def _identical_items(design: Design) -> tuple[tuple[int, ...], ...]:
+    """Sort the items of each weight by their tests, so that identical ones are neighbours."""
+    weights, groups = design.tests_per_item, []
+    by_weight = np.argsort(weights, kind="stable")
+    for items in np.split(by_weight, np.flatnonzero(np.diff(weights[by_weight])) + 1):
+        if len(items) < 2:
+            continue
+        tests = sparse.gather(design.item_rows, items).reshape(len(items), -1)
+        order = np.lexsort(tests.T) if tests.size else np.arange(len(items))
+        is_repeat = (tests[order[1:]] == tests[order[:-1]]).all(axis=1)
+        runs = np.flatnonzero(np.diff(is_repeat, prepend=False, append=False)).reshape(-1, 2)
+        ordered = items[order].tolist()
+        groups += [tuple(ordered[first : last + 1]) for first, last in runs.tolist()]
+    return tuple(sorted(groups))
+
+
 def _disjunct(design: Design, deadline: Deadline) -> Capacity:
     # It is d-disjunct for each d below the fewest items that mask any one.
     floors = _masking_floors(design, deadline)
+    by_floor = np.argsort(floors, kind="stable")
     for size in range(1, min(MOST_MASKERS + 1, design.n)):
-        for item in sorted(np.flatnonzero(floors <= size).tolist(), key=floors.__getitem__):
+        for item in map(int, by_floor[: np.count_nonzero(floors <= size)]):
             try:
                 maskers = few_maskers(design, item, size, deadline)
             except NotFinishedError:

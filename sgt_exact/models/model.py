@@ -6,6 +6,7 @@ from typing import Any
 from sgt_exact.models.confirmation import LARGEST_WEIGHT, objective_value, run_confirmed
 from sgt_exact.models.export import lp_text, mps_text
 from sgt_exact.models.programs import new_program
+from sgt_exact.models.runner import Run
 from sgt_exact.problem import sparse
 from sgt_exact.problem.choices import Solver
 from sgt_exact.problem.instance import Instance, require_instance
@@ -50,11 +51,12 @@ class Model:
             self._program.minimize_count(self.variables)
         else:
             self._program.add_count(self.variables, size, size)
-        self._objective = self._program.objective()
+        self._objective: list[object] = []  # Slow to copy, so that waits until `native` is used.
 
     @property
     def native(self) -> Any:
         """The underlying ``cp_model.CpModel`` or ``pywraplp.Solver``, for any other constraint."""
+        self._objective = self._objective or [self._program.objective()]
         return self._program.native
 
     def add_constraint(
@@ -110,8 +112,10 @@ class Model:
         may be off by one part in a million.
         """
         deadline = Deadline(time_limit)
-        is_replaced = self._program.objective() != self._objective
-        run = run_confirmed(self._program, self.variables, self._first_added, deadline)
+        run, is_replaced = Run(finished=False), False
+        if self._program.is_released_by(deadline):
+            is_replaced = any(first != self._program.objective() for first in self._objective)
+            run = run_confirmed(self._program, self.variables, self._first_added, deadline)
         decoder = "sss" if self._size is None else "satisfying"
         if run.finished and run.ones is None:
             return Solution(

@@ -5,7 +5,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Iterable, Sequence
 from typing import Any
 
-from sgt_exact.models.runner import Run, run_cpsat, run_scip, wait_for_stopped_solvers
+from sgt_exact.models.runner import Run, run_cpsat, run_scip, wait_for_release
 from sgt_exact.problem.choices import Solver
 from sgt_exact.runtime.arguments import one_of
 from sgt_exact.runtime.deadline import Deadline
@@ -20,8 +20,12 @@ class Program(ABC):
     @property
     def native(self) -> Any:
         """The OR-Tools object that holds the program."""
-        wait_for_stopped_solvers()
+        wait_for_release(self._native)
         return self._native
+
+    def is_released_by(self, deadline: Deadline) -> bool:
+        """Wait for an interrupted run to end, and return whether it has in time."""
+        return wait_for_release(self._native, deadline)
 
     @abstractmethod
     def new_variable(self, name: str) -> Any:

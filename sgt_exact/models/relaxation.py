@@ -1,7 +1,10 @@
 """The linear relaxation of the most likely set's model, in which an item can be taken in part."""
 
+from functools import partial
+
 import numpy as np
 
+from sgt_exact.models.runner import interruptible
 from sgt_exact.problem import sparse
 from sgt_exact.runtime.deadline import Deadline
 from sgt_exact.runtime.errors import SolverError
@@ -9,6 +12,8 @@ from sgt_exact.runtime.kernels.arrays import Floats
 
 _SOLVED, _STOPPED, _INFEASIBLE = range(3)
 _MOST_ITERATIONS = 2**31 - 1
+# Even a fast machine hands no more to HiGHS, and nothing can interrupt that.
+_MEMBERSHIPS_A_SECOND = 500_000
 
 
 def relaxed_fractions(
@@ -28,7 +33,8 @@ def relaxed_fractions(
     n, tests = len(item_costs), len(miss_costs)
     if n == 0:
         return None if size else item_costs
-    deadline.check("the relaxation was")
+    if deadline.expired or deadline.remaining * _MEMBERSHIPS_A_SECOND < len(items_of.members):
+        raise deadline.unfinished("the relaxation was")
     owners, items = sparse.owners(items_of).astype(np.int64), items_of.members.astype(np.int64)
     positives, is_negative = np.flatnonzero(miss_costs > 0), miss_costs[owners] < 0
     # The variables are the items, and then how wrong each test is. A positive test has one row,
@@ -45,7 +51,8 @@ def relaxed_fractions(
     )
     limits = np.repeat([-1.0, 0.0], [len(positives), len(pairs)])
     can_be_wrong, steps = np.isfinite(miss_costs), len(signs) + 1
-    result = optimize.linprog(
+    solve = partial(
+        optimize.linprog,
         np.concatenate((item_costs, np.where(can_be_wrong, np.abs(miss_costs), 0))),
         A_ub=coo_array((signs, (rows, columns)), (len(limits), n + tests)),
         b_ub=limits,
@@ -58,6 +65,8 @@ def relaxed_fractions(
             "maxiter": int(min(deadline.steps_left, _MOST_ITERATIONS * steps) // steps),
         },
     )
+    if (result := interruptible(solve, solve, deadline)) is None:
+        raise deadline.unfinished("the relaxation was")
     deadline.spend(result.nit * steps)
     if result.status == _STOPPED:
         raise deadline.unfinished("the relaxation was")

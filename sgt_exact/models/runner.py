@@ -2,6 +2,7 @@
 
 import math
 import threading
+import time
 from collections.abc import Callable, Sequence
 from concurrent.futures import Future, wait
 from dataclasses import dataclass
@@ -14,10 +15,11 @@ from sgt_exact.runtime.threads import is_abandoned
 _Result = TypeVar("_Result")
 
 _POLL_SECONDS = 0.05
-_STOP_SECONDS = 0.3
+# How long a solver may run past the deadline, and how long it then has to stop when told to.
+_LATE_SECONDS, _STOP_SECONDS = 0.1, 0.3
 _BOUND_TOLERANCE = 1e-6
 
-_stopping: list[threading.Thread] = []
+_stopping: dict[int, threading.Thread] = {}  # By the `id` of the model that each one holds.
 
 
 @dataclass(frozen=True)
@@ -63,7 +65,9 @@ def run_cpsat(model: Any, watched: Sequence[Any], deadline: Deadline, **paramete
     }
     for name, value in (settings | parameters).items():
         setattr(solver.parameters, name, value)
-    status = _interruptible(lambda: solver.solve(model), solver.stop_search)
+    status = interruptible(model, lambda: solver.solve(model), deadline, solver.stop_search)
+    if status is None:
+        return Run(finished=False)
     if status == cp_model.MODEL_INVALID:
         raise SolverError(f"CP-SAT refused the model: {model.validate()}")
     effort = solver.response_proto.deterministic_time
@@ -72,8 +76,8 @@ def run_cpsat(model: Any, watched: Sequence[Any], deadline: Deadline, **paramete
     bound = _rounded_up(solver.best_objective_bound)
     if status == cp_model.UNKNOWN:  # The values are garbage now.
         return Run(finished=False, bound=bound, effort=effort)
-    ones = tuple(place for place, variable in enumerate(watched) if solver.value(variable))
     values = tuple(solver.response_proto.solution)
+    ones = tuple(place for place, variable in enumerate(watched) if values[variable.index])
     return Run(status == cp_model.OPTIMAL, ones, bound, values, solver.best_objective_bound, effort)
 
 
@@ -102,8 +106,10 @@ def run_scip(
     if tolerance is not None:
         parameters.SetDoubleParam(parameters.PRIMAL_TOLERANCE, tolerance)
         parameters.SetIntegerParam(parameters.INCREMENTALITY, parameters.INCREMENTALITY_OFF)
-    status = _interruptible(lambda: solver.Solve(parameters), solver.InterruptSolve)
-    if status in (solver.INFEASIBLE, solver.NOT_SOLVED):
+    status = interruptible(
+        solver, lambda: solver.Solve(parameters), deadline, solver.InterruptSolve
+    )
+    if status in (None, solver.INFEASIBLE, solver.NOT_SOLVED):
         return Run(finished=status == solver.INFEASIBLE)
     if status not in (solver.OPTIMAL, solver.FEASIBLE):
         raise SolverError(f"SCIP failed with status {status}")
@@ -119,8 +125,17 @@ def _rounded_up(bound: float) -> int:
     return max(0, math.ceil(bound - _BOUND_TOLERANCE)) if math.isfinite(bound) else 0
 
 
-def _interruptible(solve: Callable[[], _Result], stop: Callable[[], object]) -> _Result:
-    """Solve in a thread, so that this one stays free to see Ctrl-C."""
+def interruptible(
+    model: object,
+    solve: Callable[[], _Result],
+    deadline: Deadline,
+    stop: Callable[[], object] = lambda: None,
+) -> _Result | None:
+    """Solve in a thread, so that this one stays free to see Ctrl-C and the deadline.
+
+    A solver can overlook its own time limit for seconds while it loads or presolves a large model.
+    It is then left to end by itself, and the result is None.
+    """
     result: Future[_Result] = Future()
 
     def work() -> None:
@@ -136,23 +151,26 @@ def _interruptible(solve: Callable[[], _Result], stop: Callable[[], object]) -> 
             solving.join(_POLL_SECONDS)
 
     solving = threading.Thread(target=work)
+    last_moment = time.perf_counter() + deadline.remaining + _LATE_SECONDS
     try:
         solving.start()
-        while not result.done():
+        while not result.done() and time.perf_counter() < last_moment:
             wait([result], _POLL_SECONDS)
             if is_abandoned():
                 stop()
     finally:
         if not result.done():
-            # SCIP can take seconds to notice, and Ctrl-C should not wait for that.
-            _stopping.append(threading.Thread(target=keep_stopping))
-            _stopping[-1].start()
-            _stopping[-1].join(_STOP_SECONDS)
-    return result.result()
+            _stopping[id(model)] = stopping = threading.Thread(target=keep_stopping)
+            stopping.start()
+            stopping.join(_STOP_SECONDS)
+    return result.result() if result.done() else None
 
 
-def wait_for_stopped_solvers() -> None:
-    """Wait for any interrupted solver to let go of its model."""
-    while _stopping:
-        _stopping[-1].join()
-        _stopping.pop()
+def wait_for_release(model: object, deadline: Deadline | None = None) -> bool:
+    """Wait for an interrupted solver to let go of a model, and return whether it has in time."""
+    while (stopping := _stopping.get(id(model))) is not None and stopping.is_alive():
+        if deadline is not None and deadline.expired:
+            return False
+        stopping.join(_POLL_SECONDS)
+    _stopping.pop(id(model), None)
+    return True

@@ -8,6 +8,7 @@ from sgt_exact.certificates.steps import NO_TRACE
 from sgt_exact.problem import sparse
 from sgt_exact.problem.instance import Instance, require_instance
 from sgt_exact.problem.labels import brief
+from sgt_exact.runtime.deadline import Deadline
 from sgt_exact.runtime.errors import InconsistentError
 from sgt_exact.runtime.kernels.arrays import Flags, Index
 from sgt_exact.search.comp import draws_of
@@ -91,6 +92,18 @@ def among(parts: Components, wanted: Flags) -> Cover:
 def components(cover: Cover) -> Iterator[Cover]:
     """Yield the connected components that hold a test, smallest first."""
     return each_of(parts_of(cover))
+
+
+def components_in_time(cover: Cover, deadline: Deadline) -> Iterator[Cover]:
+    """Yield the components as `components` does, but once time is up, all the rest as one."""
+    parts = parts_of(cover)
+    is_left = np.ones(len(parts.item_start) - 1, np.bool_)
+    for index in smallest_first(parts):
+        if deadline.expired:
+            yield among(parts, is_left)
+            return
+        is_left[index] = False
+        yield component(parts, index)
 
 
 def with_test(cover: Cover, members: Flags, name: int = 0) -> Cover:

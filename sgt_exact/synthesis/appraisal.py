@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterator
 from dataclasses import dataclass
 from fractions import Fraction
-from itertools import product
+from itertools import pairwise, product
 
 import numpy as np
 
@@ -28,7 +28,7 @@ _MOST_OUTCOME_BITS = 12  # Each of so many outcomes can be decoded in a second o
 _CELLS_AT_ONCE, _FIRST_TRIALS = 1 << 23, 200
 _STEPS_A_CALL, _STEPS_A_TRIAL = 200_000, 200_000_000
 _STEPS_A_PLANNED_TRIAL = 50_000  # On average. Where decoding is dearer, there are fewer trials.
-_MOST_NEIGHBOURS = 50_000_000
+_MOST_NEIGHBOURS, _FIRST_ITEMS = 50_000_000, 100
 
 
 @dataclass(frozen=True)
@@ -117,9 +117,14 @@ def _is_disjunct_by_overlaps(design: Design, d: int) -> bool:
     start, members = design.item_rows
     parts = (np.ones(len(members), np.int32), members.astype(np.int64), start.astype(np.int64))
     matrix = scipy.sparse.csr_array(parts, (design.n, design.tests))
-    shared = matrix @ matrix.T
-    shared.setdiag(0)
-    return bool((design.tests_per_item > d * shared.max(axis=1).toarray().ravel()).all())
+    # Most designs fail among their first few items.
+    for first, end in pairwise(sorted({0, min(_FIRST_ITEMS, design.n), design.n})):
+        shared = (matrix[first:end] @ matrix.T).tocoo()
+        owners = shared.row + first
+        is_heavy = d * shared.data >= design.tests_per_item[owners]
+        if (is_heavy & (owners != shared.col)).any():
+            return False
+    return bool(design.tests_per_item.all())
 
 
 def _over_every_outcome(design: Design, demands: Demands) -> Success:

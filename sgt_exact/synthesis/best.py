@@ -32,6 +32,7 @@ from sgt_exact.synthesis.demands import Demands
 from sgt_exact.synthesis.improving import better_designs
 
 MAX_ITEMS = 100_000
+_LATE_SECONDS = 0.4
 
 _TRIALS, _FAILURES_TO_SEE, _MOST_TRIALS = 100_000, 30, 1_000_000
 _SETS_TO_STATE, _SETS_TO_CHOOSE, _SETS_A_SECOND = 20_000_000, 300_000, 1_000_000
@@ -330,8 +331,13 @@ class DesignSearch:
             self.best = design
             return True
 
-        while not is_enough(enough := min(most, too_few + too_few // 2 + 1)):
+        # Some design must be found even if that takes a little longer, but then any will do.
+        rising = Deadline(deadline.remaining + _LATE_SECONDS)
+        while not is_enough(
+            enough := most if rising.expired else min(most, too_few + too_few // 2 + 1)
+        ):
             if (too_few := enough) == most:
+                self._deadline.check("the search for a design with that success was")
                 raise InvalidValueError(
                     f"no design of up to {counted(most, 'test')} was found that succeeds "
                     f"{float(target):.6g} of the time; lower the success, or raise gamma"

@@ -35,6 +35,8 @@ from sgt_exact.search.minimum import has_room_for_solver, minimum_cover
 from sgt_exact.search.ties import second_cover
 
 _STEPS_AT_ONCE = tuning.STEPS_PER_CALL // 4
+# The local search is not paused, so it gets only the steps that fit the time, and a few more.
+_SLOWEST_STEPS_A_SECOND, _LATE_STEPS = 1e8, 1e7
 _MOST_PRICE = 745 * UNITS  # As for any other cost.
 _PLACE_BYTES, _MEMBERSHIP_BYTES = 350, 100  # For each item or test, and for each membership.
 
@@ -115,7 +117,9 @@ class CheapestSet:
     def improve_from(self, start: Flags) -> None:
         """Keep a set, or where the local search takes it, if that is cheaper than the best."""
         before, improved = cost_of(self._whole, self.marks), start.copy()
-        self._deadline.spend(descend(self._whole, improved, tuning.STEPS_PER_CALL))
+        in_time = _LATE_STEPS + self._deadline.remaining * _SLOWEST_STEPS_A_SECOND
+        steps = int(min(tuning.STEPS_PER_CALL, in_time))
+        self._deadline.spend(descend(self._whole, improved, steps))
         self._offer(self._whole, min(start, improved, key=partial(cost_of, self._whole)))
         if self.gap < NEVER:
             self.gap -= before - cost_of(self._whole, self.marks)

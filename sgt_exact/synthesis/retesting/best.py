@@ -134,10 +134,13 @@ def follow_up(
     cover = covers.consistent_cover(instance)
     seconds = max(deadline.remaining * _SHARE_FOR_LISTING, _LEAST_LISTING_SECONDS)
     listing = Deadline(seconds, max_steps=budget)
-    parts, spare = independent_parts(cover, d_max, listing)
-    searches = [Search(part, ready_pools(part, caps), caps) for part in parts]
-    floor = by_counting(joint_sizes(parts, spare), caps.gamma)
-    if len(searches) > 1 and (together := joined(parts, spare)) is not None:
+    each, spare = independent_parts(cover, d_max, listing)
+    searches = [Search(part, ready_pools(part, caps), caps) for part in each]
+    parts = [search.candidates for search in searches]
+    counting = Deadline(max(deadline.remaining, _LEAST_LISTING_SECONDS))
+    sizes = joint_sizes(parts, spare, counting)
+    floor = by_counting(sizes, caps.gamma)
+    if len(parts) > 1 and not counting.expired and (together := joined(parts, sizes, spare)):
         # The parts are quicker to search, but a pool that spans several can save some more.
         _improve(searches, [1], deadline)
         floor = max(floor, _floor_of(searches, caps))
@@ -174,7 +177,7 @@ def _floor_of(searches: Sequence[Search], caps: Caps) -> int:
 def _checked(searches: Sequence[Search], first: Design, caps: Caps) -> Design:
     if any(any(clashes_among(search.candidates.sets, search.pools)) for search in searches):
         raise SolverError("the new pools do not tell two sets apart; please report this")
-    pools = sorted(sorted(pool) for pool in _pools_of(searches))
+    pools = sorted(tuple(sorted(pool)) if pool[1:] else pool for pool in _pools_of(searches))
     try:
         return Design.from_pools(
             pools,

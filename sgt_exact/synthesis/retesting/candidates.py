@@ -46,44 +46,51 @@ class Candidates:
         return Counter(map(len, self.sets))
 
 
-def independent_parts(cover: Cover, d_max: int, deadline: Deadline) -> tuple[list[Candidates], int]:
+def independent_parts(
+    cover: Cover, d_max: int, deadline: Deadline
+) -> tuple[Iterator[Candidates], int]:
     """Return the candidates of each component, and how far d_max is above the smallest size.
 
     Each part may use all those spare items, so pools that settle each part settle the whole.
     """
     core = undecided(cover)
-    parts = list(covers.components(core))
-    answers = [minimum_cover(part, deadline) for part in parts]
-    definite = len(covers.definite(cover))
-    least = definite + sum(answer.lower_bound for answer in answers)
+    smallest, lower_bound = minimum_cover(core, deadline)
+    least = len(covers.definite(cover)) + lower_bound
     if least > d_max:
         raise InvalidValueError(
             f"no satisfying set has at most {counted(d_max, 'item')}; each has {least} or more, "
             "so raise d_max (--d-max)"
         )
-    sized = [(part, answer.lower_bound) for part, answer in zip(parts, answers, strict=True)]
-    if least < d_max and (free := _free_part(core)) is not None:
-        sized.append((free, 0))
-    is_proved = all(len(answer.items) == answer.lower_bound for answer in answers)
-    found, room = [], MAX_MEMBERS if is_proved else 0
-    for part, smallest in sized:
-        most = min(smallest + d_max - least, len(part.items))
-        limit = min(MAX_SETS, room // most)
-        found.append(_listed(part, range(smallest, most + 1), limit, deadline))
-        room -= most * len(found[-1].sets)
-    return [part for part in found if part.items], d_max - least
+
+    def each(spare: int) -> Iterator[Candidates]:
+        room, chosen = MAX_MEMBERS if len(smallest) == lower_bound else 0, set(smallest)
+        free = [_free_part(core)] if spare else []
+        for part in chain(covers.components_in_time(core, deadline), free):
+            if len(part.items):
+                size = len(chosen.intersection(part.items.tolist()))
+                most = min(size + spare, len(part.items))
+                found = _listed(part, range(size, most + 1), min(MAX_SETS, room // most), deadline)
+                room -= most * len(found.sets)
+                yield found
+
+    return (part for part in each(d_max - least) if part.items), d_max - least
 
 
-def _free_part(core: Cover) -> Cover | None:
-    """Return the items that are in no open test, if there are any."""
+def _free_part(core: Cover) -> Cover:
+    """Return the items that are in no open test."""
     places = np.flatnonzero(np.diff(core.tests_of.start) == 0).astype(np.uint32)
-    return select(core, places, core.tests[:0]) if len(places) else None
+    return select(core, places, core.tests[:0])
 
 
-def joint_sizes(parts: Sequence[Candidates], spare: int) -> Counter[int]:
-    """Count, by size, the sets that take a listed set from each part and keep within d_max."""
+def joint_sizes(parts: Sequence[Candidates], spare: int, deadline: Deadline) -> Counter[int]:
+    """Count, by size, the sets that take a listed set from each part and keep within d_max.
+
+    If time runs out, the count is that of the parts so far.
+    """
     sizes, most = Counter({0: 1}), spare
     for part in parts:
+        if deadline.expired:
+            break
         before, sizes, most = sizes, Counter(), most + min(part.sizes, default=0)
         for size, count in before.items():
             for own, ways in part.sizes.items():
@@ -92,9 +99,8 @@ def joint_sizes(parts: Sequence[Candidates], spare: int) -> Counter[int]:
     return sizes
 
 
-def joined(parts: Sequence[Candidates], spare: int) -> Candidates | None:
+def joined(parts: Sequence[Candidates], sizes: Counter[int], spare: int) -> Candidates | None:
     """Return the candidates of all the parts together, or None if they are too many to list."""
-    sizes = joint_sizes(parts, spare)
     if not all(part.is_complete for part in parts) or sizes.total() > MAX_SETS:
         return None
     if sizes.total() * max(sizes) > MAX_MEMBERS:

@@ -14,6 +14,7 @@ from sgt_exact.synthesis.goal import Goal
 from sgt_exact.synthesis.retesting.candidates import Candidates
 
 _MEMBERS_SEARCHED = 500_000
+_MOST_POOLS_COUNTED = 5000  # Beyond this, the sums would take seconds.
 _ROUNDING = 1e-9
 
 
@@ -32,17 +33,21 @@ def fewest_pools(candidates: Candidates, caps: Caps) -> int:
 def by_counting(sizes: Counter[int], gamma: int | None) -> int:
     """Each set needs its own outcomes, and one of k items has at most gamma·k positive pools."""
     floor = max(sizes.total() - 1, 0).bit_length()
-    if gamma is None:
+    if gamma is None or floor > _MOST_POOLS_COUNTED:
         return floor
     rising = sorted(sizes)
     needs = list(zip(rising, accumulate(sizes[size] for size in rising), strict=True))
 
     def is_enough(pools: int) -> bool:
-        return all(
-            sum(math.comb(pools, positive) for positive in range(gamma * size + 1)) >= sets
-            for size, sets in needs
-            if gamma * size < pools
-        )
+        outcomes = ways = 1  # With up to so many positive pools, and with just so many.
+        positive = 0
+        for size, sets in needs:
+            while positive < min(gamma * size, pools) and outcomes < sets:
+                ways, positive = ways * (pools - positive) // (positive + 1), positive + 1
+                outcomes += ways
+            if outcomes < sets:
+                return False
+        return True
 
     return least_tests(is_enough, floor)
 
