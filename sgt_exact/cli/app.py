@@ -97,8 +97,10 @@ def main() -> None:
     try:
         app(prog_name="sgt-exact")
     except SystemExit as exit:
-        if exit.code == Exit.INTERRUPTED:
+        from sgt_exact.models.runner import is_any_stopping
+
+        if isinstance(exit.code, int) and (exit.code == Exit.INTERRUPTED or is_any_stopping()):
             # An orderly exit would wait for a solver that is slow to stop.
             result_stream().flush()
-            os._exit(Exit.INTERRUPTED)
+            os._exit(exit.code)
         raise

@@ -45,10 +45,9 @@ class Census:
         self._slack = min(slack, sum(len(factor.counts) - 1 for factor in self._factors))
         self._factors.append(FreeItems(covers.free_items(core), slack - self._slack, slack, budget))
         # Entry i counts the choices of all factors before the i-th, by their extra items.
-        self._before = list(
-            accumulate((factor.counts for factor in self._factors), self._convolve, initial=[1])
-        )
-        self.count = self._before[-1][self._slack]
+        *others, last = (factor.counts for factor in self._factors)
+        self._before = list(accumulate(others, self._convolve, initial=[1]))
+        self.count = sum(self._terms(self._before[-1], last, self._slack))
 
     def item_counts(self) -> Iterator[tuple[Items, int]]:
         """Yield the items that are not cleared, with the number of sets that hold any one."""
@@ -64,7 +63,9 @@ class Census:
                 count = sum(map(int.__mul__, holding, rest))
                 self._budget.hold(_GROUP_BYTES + bytes_of(count))
                 yield items, count
-            after = self._convolve(after, factor.counts)
+            with self._budget.attempt(is_kept=False):
+                self._budget.reserve(kept=sum(map(bytes_of, after)))
+                after = self._convolve(after, factor.counts)
 
     def draw(self, rng: random.Random) -> list[int]:
         """Return one of the sets, each with the same probability."""

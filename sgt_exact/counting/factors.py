@@ -5,7 +5,7 @@ A part's `counts[k]` is the number of its choices with k items more than its few
 
 import random
 import sys
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from typing import Protocol, TypeAlias
 
 import numpy as np
@@ -29,7 +29,7 @@ class Factor(Protocol):
 
     counts: list[int]
 
-    def item_counts(self) -> Iterator[tuple[Items, list[int]]]:
+    def item_counts(self) -> Iterator[tuple[Items, Iterable[int]]]:
         """Yield items with, by size, the number of choices that hold any one of them."""
 
     def draw(self, extra: int, rng: random.Random) -> list[int]:
@@ -43,12 +43,12 @@ class FreeItems:
         self._items, self._fewest = items, fewest
         self.counts = [binomial(len(items), fewest)]
         for size in range(fewest, min(len(items), most)):
-            budget.reserve(kept=2 * bytes_of(self.counts[-1]))  # With those of `item_counts`.
+            budget.reserve(kept=bytes_of(self.counts[-1]))
             self.counts.append(self.counts[-1] * (len(items) - size) // (size + 1))
 
-    def item_counts(self) -> Iterator[tuple[Items, list[int]]]:
+    def item_counts(self) -> Iterator[tuple[Items, Iterable[int]]]:
         sized = enumerate(self.counts, self._fewest)
-        yield self._items, [count * size // max(len(self._items), 1) for size, count in sized]
+        yield self._items, (count * size // max(len(self._items), 1) for size, count in sized)
 
     def draw(self, extra: int, rng: random.Random) -> list[int]:
         places = rng.sample(range(len(self._items)), self._fewest + extra)

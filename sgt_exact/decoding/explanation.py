@@ -18,6 +18,7 @@ from sgt_exact.decoding.roles import smallest_set_members
 from sgt_exact.problem.assumptions import OneOrEach
 from sgt_exact.problem.html_tables import ShownAsTable
 from sgt_exact.problem.instance import Instance, assuming, with_fixed_items
+from sgt_exact.problem.labels import repr_with_counts
 from sgt_exact.problem.limits import COUNTING_MEGABYTES
 from sgt_exact.runtime.arguments import Seed, generator, whole
 from sgt_exact.runtime.deadline import Deadline
@@ -83,6 +84,8 @@ class Explanation(ShownAsTable):
     most_likely: MostLikely | None = None
     are_tests_perfect: bool = True
     unfinished: str | None = None
+
+    __repr__ = repr_with_counts
 
     @property
     def definite(self) -> tuple[int, ...]:

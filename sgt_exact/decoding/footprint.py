@@ -16,7 +16,7 @@ from sgt_exact.search.cover import cover_size
 _ITEM_BYTES, _TEST_BYTES, _OWN_CHANCE_BYTES = 8, 80, 32
 FIGURE_BYTES = 8  # For an item's place in an array or a tuple.
 # For each item that is not cleared, and for each of its memberships.
-_OPEN_ITEM_BYTES, _MEMBERSHIP_BYTES = 24, 40
+_OPEN_ITEM_BYTES, _MEMBERSHIP_BYTES = 21, 40
 _RUN_BYTES = 72  # For a float, and for the lists from which it is repeated.
 
 

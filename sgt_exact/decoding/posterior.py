@@ -1,18 +1,19 @@
 """How likely each item is to be defective."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Any
 
 import numpy as np
 
 from sgt_exact.counting.budget import Budget
 from sgt_exact.counting.census import check_possible, count_holding
+from sgt_exact.counting.factors import bytes_of
 from sgt_exact.counting.weighing import given_priors, given_size
 from sgt_exact.decoding.footprint import FIGURE_BYTES, as_tuple, hold_evidence
 from sgt_exact.problem.assumptions import Chance, OneOrEach
 from sgt_exact.problem.html_tables import ShownAsTable, html_table
 from sgt_exact.problem.instance import Instance, assuming
+from sgt_exact.problem.labels import repr_with_counts
 from sgt_exact.runtime.arguments import whole
 from sgt_exact.runtime.deadline import Deadline
 from sgt_exact.runtime.kernels.arrays import Floats
@@ -55,6 +56,8 @@ class Posterior(Marginals):
 
     count: int | None = None
     item_counts: tuple[int, ...] | None = field(default=None, repr=False)
+
+    __repr__ = repr_with_counts
 
     def _repr_html_(self) -> str:
         caption = "Posterior given {}: the items that can be defective, likeliest first"
@@ -100,10 +103,10 @@ def posterior(
 def exact_posterior(instance: Instance, budget: Budget) -> Posterior:
     """Do the work of `posterior`, under the instance's own assumptions."""
     instance.assumptions.require_prior("a posterior")
-    budget.hold(2 * FIGURE_BYTES * instance.design.n)
     hold_evidence(instance, budget)
     if (d := instance.d) is not None and instance.assumptions.are_tests_perfect:
         return _counted(instance, d, budget)
+    budget.hold(2 * FIGURE_BYTES * instance.design.n)
     with budget.attempt(is_kept=False):
         chances = _weighed(consistent_evidence(instance), d, budget)
     return Posterior(d=d, prevalence=instance.prevalence, probabilities=as_tuple(chances, budget))
@@ -117,14 +120,19 @@ def _weighed(evidence: Evidence, d: int | None, budget: Budget) -> Floats:
 
 
 def _counted(instance: Instance, d: int, budget: Budget) -> Posterior:
-    total, holding = count_holding(covers.consistent_cover(instance), d, budget)
-
-    def by_item(figure_of: Callable[[int], Any]) -> tuple[Any, ...]:
-        # A count can have thousands of digits, so the items that have it share one object.
-        figures = np.full(instance.design.n, figure_of(0), object)
-        for items, count in holding:
-            figures[items] = figure_of(count)
-        return tuple(figures)
-
-    shares = by_item(lambda count: count / total)
-    return Posterior(d=d, count=total, item_counts=by_item(int), probabilities=shares)
+    with budget.attempt(is_kept=False):
+        total, holding = count_holding(covers.consistent_cover(instance), d, budget)
+    budget.hold(2 * FIGURE_BYTES * instance.design.n + bytes_of(total) * len(holding))
+    # A count can have thousands of digits, so the items that have it share one object.
+    counts, groups = [0], np.zeros(instance.design.n, np.min_scalar_type(len(holding)))
+    while holding:
+        items, count = holding.pop()
+        groups[items] = len(counts)
+        counts.append(count)
+    shares = [count / total for count in counts]
+    return Posterior(
+        d=d,
+        count=total,
+        item_counts=tuple(map(counts.__getitem__, groups.data)),
+        probabilities=tuple(map(shares.__getitem__, groups.data)),
+    )

@@ -10,6 +10,7 @@ from sgt_exact.problem.choices import Solver
 from sgt_exact.runtime.arguments import one_of
 from sgt_exact.runtime.deadline import Deadline
 from sgt_exact.runtime.errors import SolverError
+from sgt_exact.runtime.kernels.interrupts import load
 
 
 class Program(ABC):
@@ -78,8 +79,7 @@ class CpSatProgram(Program):
     """A program for CP-SAT. `parameters` override the runner's."""
 
     def __init__(self, **parameters: Any) -> None:
-        from ortools.sat.python import cp_model
-
+        cp_model = load("ortools.sat.python.cp_model")
         self._native = cp_model.CpModel()
         self.parameters = parameters
         self._sum: Any = cp_model.LinearExpr.weighted_sum
@@ -119,8 +119,7 @@ class IlpProgram(Program):
     """A program for SCIP, which stops after `most_nodes` of its tree."""
 
     def __init__(self, most_nodes: float = math.inf) -> None:
-        from ortools.linear_solver import pywraplp
-
+        pywraplp = load("ortools.linear_solver.pywraplp")
         self._most_nodes = most_nodes
         self._native = pywraplp.Solver.CreateSolver("SCIP")
         if self.native is None:

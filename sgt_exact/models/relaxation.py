@@ -9,6 +9,7 @@ from sgt_exact.problem import sparse
 from sgt_exact.runtime.deadline import Deadline
 from sgt_exact.runtime.errors import SolverError
 from sgt_exact.runtime.kernels.arrays import Floats
+from sgt_exact.runtime.kernels.interrupts import load
 
 _SOLVED, _STOPPED, _INFEASIBLE = range(3)
 _MOST_ITERATIONS = 2**31 - 1
@@ -27,9 +28,7 @@ def relaxed_fractions(
 
     The costs are those of `LikelihoodModel`. Raises `NotFinishedError` if time runs out.
     """
-    from scipy import optimize
-    from scipy.sparse import coo_array
-
+    optimize, coo_array = load("scipy.optimize"), load("scipy.sparse").coo_array
     n, tests = len(item_costs), len(miss_costs)
     if n == 0:
         return None if size else item_costs

@@ -174,3 +174,8 @@ def wait_for_release(model: object, deadline: Deadline | None = None) -> bool:
         stopping.join(_POLL_SECONDS)
     _stopping.pop(id(model), None)
     return True
+
+
+def is_any_stopping() -> bool:
+    """Whether some solver that was left to end by itself is still running."""
+    return any(stopping.is_alive() for stopping in _stopping.values())

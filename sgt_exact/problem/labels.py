@@ -3,8 +3,10 @@
 import math
 import re
 from collections.abc import Iterable, Sequence
+from dataclasses import fields
 from decimal import Decimal
-from typing import Any, SupportsFloat
+from fractions import Fraction
+from typing import Any, SupportsFloat, cast
 
 from sgt_exact.runtime.arguments import listed, shown
 from sgt_exact.runtime.errors import InvalidValueError
@@ -89,6 +91,21 @@ def counted(count: int, noun: str) -> str:
 def big_number(count: int) -> str:
     """Write a count in full, or by its first digits if it is too long to read."""
     return f"{count:,}" if count < 10**24 else f"about {Decimal(count):.3e}"
+
+
+def repr_with_counts(result: Any) -> str:
+    """Stand in for a dataclass's `repr`, which fails on a count of thousands of digits."""
+
+    def text(value: object) -> str:
+        if isinstance(value, Fraction):
+            return f"Fraction({text(value.numerator)}, {text(value.denominator)})"
+        try:
+            return repr(value)
+        except ValueError:
+            return f"<{big_number(cast(int, value))}>"
+
+    shown = (f"{own.name}={text(getattr(result, own.name))}" for own in fields(result) if own.repr)
+    return f"{type(result).__qualname__}({', '.join(shown)})"
 
 
 def chance_text(chance: float, digits: int, *, can_be_certain: bool) -> str:

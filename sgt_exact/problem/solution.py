@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 from fractions import Fraction
 
 from sgt_exact.problem.html_tables import ShownAsTable
-from sgt_exact.problem.labels import brief
+from sgt_exact.problem.labels import brief, repr_with_counts
 from sgt_exact.problem.status import Status
 
 
@@ -73,6 +73,8 @@ class Solution(Answer):
     success_probability: Fraction | None = None
     objective: float | None = None
     objective_bound: float | None = None
+
+    __repr__ = repr_with_counts
 
     def __str__(self) -> str:
         head = f"{self.decoder}: {self.status}"

@@ -62,8 +62,8 @@ def free_items(cover: Cover) -> Index:
 
 def without_free_items(cover: Cover) -> Cover:
     """Drop the items that are in no test of the cover."""
-    is_free = np.diff(cover.tests_of.start) == 0
-    return decide(cover, np.zeros_like(is_free), is_free)
+    is_free = cover.tests_of.start[1:] == cover.tests_of.start[:-1]
+    return decide(cover, np.zeros_like(is_free), is_free) if is_free.any() else cover
 
 
 def smallest_first(parts: Components) -> list[int]:
@@ -78,8 +78,7 @@ def each_of(parts: Components) -> Iterator[Cover]:
 
 def parts_of(cover: Cover) -> Components:
     """Return the connected components that hold a test."""
-    parts = split(cover, AS_IT_IS, NO_TRACE)[1]
-    return parts if len(cover.tests) else parts._replace(cover=without_free_items(cover))
+    return split(without_free_items(cover), AS_IT_IS, NO_TRACE)[1]
 
 
 def among(parts: Components, wanted: Flags) -> Cover:

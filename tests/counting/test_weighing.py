@@ -6,16 +6,23 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import sgt_exact as sgt
-from sgt_exact.counting import weighing
+from sgt_exact.counting import small_parts, weighing
 from tests.likelihood import cases, marginals
 from tests.support import all_positive, instance_of
 
 NOISE = {"prevalence": 0.05, "sensitivity": 0.9, "specificity": 0.98}
 CHOICES = {
+    "small parts": weighing.by_best_method,
     "diagram": lambda diagram, others, budget, **_: diagram(),
     "table": lambda diagram, others, budget, **_: others[0].run(),
     "elimination": lambda diagram, others, budget, **_: others[1].plan(np.inf).run(),
 }
+
+
+def force(method, patch):
+    patch.setattr(weighing, "by_best_method", CHOICES[method])
+    if method != "small parts":
+        patch.setattr(small_parts, "_MOST_CELLS", 0)
 
 
 @pytest.mark.parametrize("method", CHOICES)
@@ -27,7 +34,7 @@ def test_probabilities_agree_with_brute_force(method, case, d):
     expected = marginals(instance, **model)
     with pytest.MonkeyPatch.context() as patch:
         if d is None:
-            patch.setattr(weighing, "by_best_method", CHOICES[method])
+            force(method, patch)
         if expected is None:
             with pytest.raises(sgt.InputError):
                 sgt.posterior(instance, **model)
@@ -75,7 +82,7 @@ def test_many_likely_items_do_not_overflow_the_table():
 
 @pytest.mark.parametrize("method", CHOICES)
 def test_tiny_probabilities_keep_their_digits(method, monkeypatch):
-    monkeypatch.setattr(weighing, "by_best_method", CHOICES[method])
+    force(method, monkeypatch)
     instance = all_positive(10, 8, 3, seed=1)
     found = sgt.posterior(instance, prevalence=1e-14).probabilities
     assert found == pytest.approx(marginals(instance, prevalence=1e-14), 1e-9, 0)

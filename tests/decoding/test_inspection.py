@@ -2,6 +2,7 @@ from itertools import combinations
 from math import comb
 
 import numpy as np
+import pytest
 from hypothesis import given
 
 import sgt_exact as sgt
@@ -73,3 +74,13 @@ def test_a_time_limit_claims_only_what_is_proved():
     found = sgt.inspect(sgt.constant_design(n=60, tests=60, gamma=12, seed=0), time_limit=0)
     assert found.disjunct == sgt.Capacity(0, "time_limit")
     assert found.separable == sgt.Capacity(1, "time_limit")
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_identical_items_are_those_with_equal_columns(seed):
+    matrix = np.random.default_rng(seed).random((5, 40)) < 0.3
+    groups = {
+        tuple(np.flatnonzero(column == matrix.T.dot(2 ** np.arange(5)))) for column in range(32)
+    }
+    found = sgt.inspect(sgt.Design.from_matrix(matrix)).identical_items
+    assert found == tuple(sorted(group for group in groups if len(group) > 1))

@@ -1,7 +1,10 @@
 import sys
+import threading
 
 import pytest
 
+from sgt_exact.models import runner
+from sgt_exact.runtime.deadline import Deadline
 from tests.support import python
 
 INTERRUPT = """
@@ -23,3 +26,42 @@ except KeyboardInterrupt:
 @pytest.mark.parametrize("backend", ["auto", "cpsat", "ilp"])
 def test_ctrl_c_stops_a_solve_and_leaves_the_process_usable(backend):
     assert python(INTERRUPT.format(backend=backend), timeout=200) == "interrupted optimal\n"
+
+
+def test_a_solver_that_overlooks_its_limit_is_left_behind_and_holds_only_its_own_model():
+    model, let_go = object(), threading.Event()
+    try:
+        assert runner.interruptible(model, let_go.wait, Deadline(0)) is None
+        assert runner.is_any_stopping()
+        assert not runner.wait_for_release(model, Deadline(0))
+        assert runner.wait_for_release(object(), Deadline(0))
+    finally:
+        let_go.set()
+    assert runner.wait_for_release(model)
+
+
+@pytest.mark.parametrize(
+    ("module", "call"),
+    [
+        ("ortools.sat.python.cp_model", "sgt.sss_model(case)"),
+        ("ortools.linear_solver.pywraplp", "sgt.sss_model(case, backend='ilp')"),
+        ("scipy.optimize", "sgt.solve(case, 'lp')"),
+    ],
+)
+def test_ctrl_c_while_a_solver_loads_stays_ctrl_c(module, call):
+    code = f"""
+import signal, sys, sgt_exact as sgt
+class LikeACompiledModule:
+    def find_spec(name, *_):
+        try:
+            name == {module!r} and signal.raise_signal(signal.SIGINT)
+        except KeyboardInterrupt as error:
+            raise ImportError("initialization failed") from error
+sys.meta_path.insert(0, LikeACompiledModule)
+case = sgt.Instance(sgt.Design.from_pools([[0, 1]], n=2), [1])
+try:
+    {call}
+except KeyboardInterrupt:
+    print("interrupted")
+"""
+    assert python(code).strip() == "interrupted"

@@ -1,10 +1,11 @@
-"""Holding Ctrl-C back while Numba is in control.
+"""Holding Ctrl-C back while Numba or another compiled library is in control.
 
 Numba calls into Python to return an array, and LLVM does so as it compiles. An exception raised
-there is lost, or crashes the process.
+there is lost, or crashes the process. The solvers turn one into an `ImportError` as they load.
 """
 
 import _signal  # The module `signal` converts to enums, which costs more than many a kernel.
+import importlib
 import threading
 from collections.abc import Callable
 from signal import SIGINT
@@ -24,3 +25,8 @@ def call_held(function: Callable[..., Any], *arguments: Any) -> Any:
         _signal.signal(SIGINT, handler)
         if pending:
             handler(*pending[0])
+
+
+def load(module: str) -> Any:
+    """Import a compiled library."""
+    return call_held(importlib.import_module, module)

@@ -106,8 +106,9 @@ class TreeSearch:
                 int(min(until_steps, before + min(STEPS_PER_CALL // 10, deadline.steps_left + 1)))
             )
             deadline.spend(self.steps - before)
-            if self._is_stack_full:  # It is about to be copied to one of twice the size.
-                deadline.claim(search_bytes(self._tree.cover, 3 * self._tree.counts[HEIGHT]))
+            # It is about to double, and the allocator may keep all the smaller ones.
+            if self._is_stack_full:
+                deadline.claim(search_bytes(self._tree.cover, 4 * self._tree.counts[HEIGHT]))
 
     @property
     def _is_stack_full(self) -> bool:

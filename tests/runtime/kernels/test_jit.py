@@ -45,6 +45,7 @@ for case in (all_positive(130, 24, 4, 1), all_positive(80, 60, 4, 2), simulated(
 case = simulated(60, 4, 2, 14, 0)
 print(sgt.explain(case), sgt.posterior(case, d=7).item_counts, sgt.solve(case, "optimal"))
 print(sgt.posterior(instance_of([range(80)], [1]), d=40).count)
+print(sgt.posterior(all_positive(9, 5, 2, 0), prevalence=0.2, memory_limit=9).probabilities)
 print(sgt.solve_batch(case.design, [case.outcomes, [1] * 14]).defectives.tolist())
 print(sgt.exhaustive_study(sgt.constant_design(n=14, tests=70, gamma=2, seed=0), d=2))
 for size in ({"gamma": 3}, {"p": 0.1}, {"rho": 8}, {"rho": 7, "family": "regular"}):
@@ -131,11 +132,12 @@ def test_the_interpreter_refuses_what_machine_code_would_misread():
 FIRST_RUNS = """
 import sys
 from sgt_exact.cli.app import app
+from sgt_exact.cli.output import result_stream
 for command in ("solve", "explain", "inspect", "study --d 2", "study --d 2 --trials 200"):
     app([*command.split(), "instances/worked-example.json"], standalone_mode=False)
 import sgt_exact as sgt
 sgt.testing.check_smallest(sgt.solve, examples=50)
-print("numba" in sys.modules)
+print("numba" in sys.modules, file=result_stream())
 """
 
 

@@ -1,13 +1,18 @@
 """Follow-up pools leave one set, and are as few as brute force finds."""
 
+import math
+from collections import Counter
 from itertools import combinations, count
 
 import numpy as np
 import pytest
+from hypothesis import given
+from hypothesis import strategies as st
 
 import sgt_exact as sgt
 from sgt_exact.synthesis import follow_up
 from sgt_exact.synthesis.retesting import best, candidates
+from sgt_exact.synthesis.retesting.floors import by_counting
 from tests.support import all_positive, hard_instance, instance_of
 
 
@@ -153,3 +158,17 @@ def test_a_last_block_may_hold_fewer_items_than_d_max(n, d_max):
     design = sgt.synthesis.follow_up(one_pool, d_max, time_limit=0).design
     truth = (0, *range(n - d_max + 1, n))
     assert sgt.solve(sgt.Instance(design, design.outcomes_of(truth)), "comp").defectives == truth
+
+
+@given(st.dictionaries(st.integers(1, 6), st.integers(1, 10**5), min_size=1), st.integers(1, 3))
+def test_the_bound_by_counting_is_the_least_number_of_pools_with_enough_outcomes(sizes, gamma):
+    def is_enough(pools):
+        return all(
+            sum(math.comb(pools, positive) for positive in range(gamma * size + 1))
+            >= sum(count for own, count in sizes.items() if own <= size)
+            for size in sizes
+        )
+
+    floor = by_counting(Counter(sizes), gamma)
+    assert is_enough(floor)
+    assert floor == 0 or not is_enough(floor - 1)
