@@ -75,9 +75,17 @@ def test_the_chains_get_what_is_left_of_a_large_screen():
 
 @pytest.mark.parametrize("function", [sgt.posterior, sgt.explain])
 def test_an_instance_that_outgrows_the_limit_by_itself_is_refused(function):
-    instance = instance_of([[0, 1]], [1], n=10**5, prevalence=0.1)
+    instance = instance_of([[0, 1]], [1], n=10**6, prevalence=0.1)
     with pytest.raises(sgt.NotFinishedError, match="memory limit of 1 MB"):
         function(instance, memory_limit=1)
+
+
+@pytest.mark.filterwarnings("ignore:the sampler's chains disagree")
+def test_a_plate_keeps_its_best_set_and_an_estimate_at_any_limit():
+    plate = sgt.simulate(sgt.constant_design(n=96, tests=30, gamma=4, seed=0), **NOISE, seed=0)
+    found = sgt.explain(plate, memory_limit=0)
+    assert (found.posterior, found.most_likely.status) == (None, "optimal")
+    assert len(found.estimate.probabilities) == 96
 
 
 def test_without_a_limit_only_tables_count():
@@ -89,8 +97,8 @@ def test_without_a_limit_only_tables_count():
 
 def test_a_search_ends_at_the_memory_limit_and_starts_no_solver(monkeypatch):
     monkeypatch.delattr(minimum, "_cpsat_turn")
-    with pytest.raises(sgt.NotFinishedError, match="memory limit of 3 MB"):
-        sgt.posterior(hard_instance(), d=80, memory_limit=3)
+    with pytest.raises(sgt.NotFinishedError, match=r"search .* memory limit of 5 MB"):
+        sgt.posterior(hard_instance(), d=80, memory_limit=5)
     deadline = Deadline(max_steps=3e8)
     Budget(deadline, 50)
     items, bound = minimum.minimum_cover(covers.cover_of(hard_instance()), deadline)

@@ -1,5 +1,6 @@
 """The time and the memory that a count may use, and word of how far it has got."""
 
+import math
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager, suppress
 from typing import TypeAlias, TypeVar
@@ -8,6 +9,9 @@ from sgt_exact.problem.limits import COUNTING_MEGABYTES
 from sgt_exact.runtime.deadline import Deadline
 
 _Step = TypeVar("_Step")
+
+# A lower limit bounds only the tables, so that a plate keeps its other findings and its estimate.
+_LEAST_MEGABYTES = 5
 
 # It is given the work done, the whole work if that is known, and a note.
 Progress: TypeAlias = Callable[[int, int | None, str], None]
@@ -32,25 +36,31 @@ class Budget:
         self, deadline: Deadline, megabytes: float | None = None, progress: Progress = silently
     ) -> None:
         self.deadline, self.progress = deadline, progress
-        self.megabytes = COUNTING_MEGABYTES if megabytes is None else megabytes
-        self._account = Deadline() if megabytes is None else deadline
-        self._account.megabytes, self._account.room = self.megabytes, self.megabytes * 1e6
-        self._trial_end: float | None = None  # The room at which a trial is over.
+        deadline.megabytes = COUNTING_MEGABYTES if megabytes is None else megabytes
+        deadline.room = math.inf if megabytes is None else max(megabytes, _LEAST_MEGABYTES) * 1e6
+        self._table_room = deadline.megabytes * 1e6
+        self._trial_end: float | None = None  # The room for tables at which a trial is over.
 
     def reserve(self, *, kept: float, passing: float = 0) -> None:
         """Allow for some bytes of tables that are about to be filled."""
         self.deadline.check("the count was")
         self.deadline.spend(kept + passing)
-        self._take(kept, passing)
+        if not self.fits(kept + passing):
+            raise self.deadline.out_of_memory("the count was")
+        self._table_room -= kept
+        self.deadline.room -= kept
+        if self._trial_end is not None and self._table_room - passing < self._trial_end:
+            raise _TrialOverError
 
     def hold(self, size: float) -> None:
         """Allow for some bytes that grow only in step with the instance."""
-        if self._account is self.deadline:
-            self._take(size, 0)
+        if size > self.deadline.room:
+            raise self.deadline.out_of_memory("the count was")
+        self.deadline.room -= size
 
     def fits(self, size: float) -> bool:
-        """Whether some more bytes would be allowed."""
-        return size <= self._account.room
+        """Whether some more bytes of tables would be allowed."""
+        return size <= self._table_room and size <= self.deadline.room
 
     def each(self, steps: Iterable[_Step]) -> Iterator[_Step]:
         """Yield the steps of a long loop for as long as there is time."""
@@ -67,34 +77,27 @@ class Budget:
 
     @contextmanager
     def attempt(self, *, is_kept: bool = True) -> Iterator[None]:
-        """Give back what a block reserves if it fails, or if nothing of it is kept."""
-        room, is_done = self._account.room, False
+        """Give back what a block takes if it fails, or if nothing of it is kept."""
+        rooms, is_done = (self._table_room, self.deadline.room), False
         try:
             yield
             is_done = True
         finally:
             if not (is_done and is_kept):
-                self._account.room = room
+                self._table_room, self.deadline.room = rooms
 
     @contextmanager
     def trial(self, size: float) -> Iterator[None]:
-        """Leave a block, without an error, as soon as it needs more than some bytes.
+        """Leave a block, without an error, as soon as its tables need more than some bytes.
 
         A trial inside another is simply a part of that one.
         """
         if self._trial_end is not None:
             yield
             return
-        self._trial_end = self._account.room - size
+        self._trial_end = self._table_room - size
         try:
             with suppress(_TrialOverError), self.attempt():
                 yield
         finally:
             self._trial_end = None
-
-    def _take(self, kept: float, passing: float) -> None:
-        if not self.fits(kept + passing):
-            raise self._account.out_of_memory("the count was")
-        self._account.room -= kept
-        if self._trial_end is not None and self._account.room - passing < self._trial_end:
-            raise _TrialOverError

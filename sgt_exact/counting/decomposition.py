@@ -74,7 +74,7 @@ def decompose(cover: Cover, rival_steps: float, budget: Budget) -> Decomposition
         spent += sweeps * len(memberships) * (_STEPS_PER_ROTATION + variables // 8)
         worth = _PLANNING_SHARE * min(best.steps, rival_steps)
         if not budget.fits(best.size):
-            worth = min(worth, _STEPS_TO_FIT_PER_MEGABYTE * budget.megabytes)
+            worth = min(worth, _STEPS_TO_FIT_PER_MEGABYTE * budget.deadline.megabytes)
         if spent > worth:
             break
         annealed = _priced(memberships, _annealed(best.tree, sweeps, rng, budget))

@@ -168,7 +168,7 @@ def explain(
             budget = Budget(deadline, megabytes, progress)
             budget.hold(_bytes_of(found))
             estimate = sampled_posterior(instance, rng, budget)
-            is_usual = budget.megabytes >= COUNTING_MEGABYTES and not exact.expired
+            is_usual = deadline.megabytes >= COUNTING_MEGABYTES and not exact.expired
             reason = _ONLY_ESTIMATED if is_usual else found.unfinished
             found = replace(found, estimate=estimate, unfinished=reason)
     return found
