@@ -66,10 +66,10 @@ from .studies.exhaustive import ExactRate as ExactRate
 from .studies.exhaustive import exact_success as exact_success
 from .studies.exhaustive import exhaustive_study as exhaustive_study
 from .studies.frame import study_frame as study_frame
-from .studies.monte_carlo import study as study
 from .studies.point import Point as Point
 from .studies.results_file import load_study as load_study
 from .studies.results_file import merge_studies as merge_studies
+from .studies.study import study as study
 from .studies.tally import Tally as Tally
 from .studies.trials import study_trial as study_trial
 from .synthesis.constructions import binary_design as binary_design

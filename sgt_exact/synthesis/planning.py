@@ -15,7 +15,7 @@ from sgt_exact.problem.random_designs import Family, family_named
 from sgt_exact.runtime.arithmetic import ceil_div
 from sgt_exact.runtime.deadline import Deadline
 from sgt_exact.runtime.errors import InputError, InvalidValueError
-from sgt_exact.studies.monte_carlo import study
+from sgt_exact.studies.study import study
 from sgt_exact.synthesis.appraisal import decimal
 from sgt_exact.synthesis.best import DesignSearch, demands_of
 
