@@ -175,6 +175,10 @@ def _played(
         if noise is None:
             raise
         return (INCONSISTENT, 0), (referee.tests, referee.rounds), moves
+    except InputError:
+        raise
+    except Exception as error:
+        raise InvalidValueError(plugins.crash_report(error, "it")) from error
     if trials.sets:
         moves.append((answer, None))
     return _compared(answer, truth), (referee.tests, referee.rounds), moves

@@ -19,9 +19,9 @@ from sgt_exact.problem.html_tables import ShownAsTable, html_table
 from sgt_exact.problem.instance import Instance, question_of
 from sgt_exact.problem.limits import check_limit
 from sgt_exact.runtime import plugins
-from sgt_exact.runtime.arguments import whole
+from sgt_exact.runtime.arguments import shown, whole
 from sgt_exact.runtime.deadline import Deadline
-from sgt_exact.runtime.errors import InvalidValueError
+from sgt_exact.runtime.errors import InputError, InvalidValueError
 from sgt_exact.studies.entrants import entrant
 from sgt_exact.studies.point import Point
 from sgt_exact.studies.ranks import capped_count, rank_of
@@ -234,7 +234,11 @@ def _rate_set_by_set(
             key := blake2b(np.packbits(outcomes).tobytes(), digest_size=16).digest()
         ) not in answers:
             question = question_of(design, outcomes.astype(np.int8), model)
-            answer = decoder.run(question, deadline, settings).defectives
+            try:
+                answer = decoder.run(question, deadline, settings).defectives
+            except InputError as error:
+                place = f"the defectives {shown(list(truth))}"
+                raise type(error)(f"{decoder.name} failed on {place}: {error}") from error
             answers[key] = answer if len(answer) == d and answer >= truth else None
         if answers[key] == truth:
             answers[key] = None

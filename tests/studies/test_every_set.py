@@ -155,3 +155,20 @@ def test_a_frame_takes_exhaustive_studies_and_gives_no_interval_or_uncounted_fig
     assert frame.mean_false_positives.isna().all()
     assert sgt.study_frame(results[0]).equals(frame[:1])
     assert sgt.study_frame(sgt.study(DESIGN, d=[2, 3], decoders=["optimal"])).equals(frame)
+
+
+@pytest.mark.parametrize(("trials", "place"), [(None, r"the defectives \[3\]"), (50, r"trial \d+")])
+def test_an_algorithm_that_crashes_is_named_with_its_trial(trials, place):
+    def fragile(test, n):
+        return [1 // 0] if test([3]) else []
+
+    with pytest.raises(sgt.InvalidValueError, match=f"fragile failed on {place} .*ZeroDivision"):
+        sgt.study(n=5, d=1, algorithms=[fragile], trials=trials, workers=1)
+
+
+def test_a_decoder_that_crashes_is_named_with_its_set():
+    def fragile(instance):
+        return [1 // 0] if instance.outcomes[1] else []
+
+    with pytest.raises(sgt.InvalidValueError, match=r"fragile failed on the defectives \[2\]"):
+        sgt.study(sgt.Design.from_pools([[0, 1], [2]], n=3), d=1, decoders=[fragile])
