@@ -224,6 +224,8 @@ def _jobs(
     for name, algorithm in adaptive.items():
         jobs += [(trials, {name: algorithm}) for trials in grid.adaptive_trials(name, algorithm)]
     grid.refuse_unused()
+    if design is not None and not named:
+        _log.warning("warning: the design is not used, since algorithms choose their own pools")
     return [(every_set(*job, design), job[1]) for job in jobs] if is_exact else jobs
 
 

@@ -172,3 +172,10 @@ def test_a_decoder_that_crashes_is_named_with_its_set():
 
     with pytest.raises(sgt.InvalidValueError, match=r"fragile failed on the defectives \[2\]"):
         sgt.study(sgt.Design.from_pools([[0, 1], [2]], n=3), d=1, decoders=[fragile])
+
+
+def test_a_design_that_only_algorithms_are_given_is_said_to_be_unused(caplog):
+    sgt.study(DESIGN, **SCAN, decoders=["dd"])
+    assert not caplog.text
+    sgt.study(DESIGN, **SCAN)
+    assert "the design is not used" in caplog.text
