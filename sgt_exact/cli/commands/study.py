@@ -110,7 +110,7 @@ def study(
     if sampler != "full":
         sizes["sampler"] = split_list(sampler)
     design = None if file is None else source.read(file).design
-    names = None if decoders is None else split_list(decoders)
+    names = split_list(decoders or "") or None
     files.import_from_current_folder()
     if write_trial is not None:
         trial = _one_trial(design, sizes, points, write_trial, seed)

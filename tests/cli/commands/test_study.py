@@ -162,3 +162,9 @@ def test_ctrl_c_says_how_to_resume(run, out, advice):
     Path("impatient.py").write_text("def stop(instance):\n    raise KeyboardInterrupt\n")
     ran = run(STUDY, "--tests 20 --trials 5 --decoders impatient:stop", out)
     assert (ran.code, advice in ran.err) == (130, True)
+
+
+def test_an_empty_list_of_decoders_means_the_usual_ones(run):
+    sgt.save(sgt.Design.from_pools([[0, 1], [1, 2]], n=3), "chain.json")
+    records = run("study chain.json --d 1 --json", "--decoders=").records
+    assert [record["decoder"] for record in records] == ["comp", "dd", "scomp", "sss", "optimal"]
