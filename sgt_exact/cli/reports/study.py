@@ -114,6 +114,9 @@ def _tables(tallies: list[Tally]) -> Iterator[tuple[list[str], list[dict[str, st
         if own := [tally for tally in tallies if (tally.point.tests is None, tally.exact) == kind]:
             is_noisy = not all(tally.point.assumptions.are_tests_perfect for tally in own)
             settings = [_setting(tally, is_noisy) for tally in own]
+            if own[0].exact and len({tally.trials for tally in own}) > 1:
+                # The counts follow from n and d, and their column would make the table too wide.
+                settings = [setting | {"sets": "all"} for setting in settings]
             yield from _fitted(settings, list(map(_figures, own)))
 
 

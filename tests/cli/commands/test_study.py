@@ -168,3 +168,9 @@ def test_an_empty_list_of_decoders_means_the_usual_ones(run):
     sgt.save(sgt.Design.from_pools([[0, 1], [1, 2]], n=3), "chain.json")
     records = run("study chain.json --d 1 --json", "--decoders=").records
     assert [record["decoder"] for record in records] == ["comp", "dd", "scomp", "sss", "optimal"]
+
+
+def test_exact_figures_for_several_sizes_share_one_table(run):
+    title, _, *rows = run("study --n 10,12,16 --d 2 --gamma 2 --algorithms scan").out.splitlines()
+    assert title == "family=adaptive, d=2, gamma=2, sets=all"
+    assert [row.split()[0] for row in rows] == ["10", "12", "16"]
