@@ -130,9 +130,9 @@ def _settings(results: Results, x: str | None, y: str | None) -> list[Panel]:
 
 def _having(tallies: list[Tally], *names: str | None) -> list[Tally]:
     for name in names:
-        if name is None or name == "tests" or name not in PARAMETERS:
+        if name is None or name == "tests":
             continue
-        kept = [tally for tally in tallies if COLUMNS[name].of(tally) is not None]
+        kept = [tally for tally in tallies if not _lacks(tally, name)]
         if tallies and not kept:
             raise InvalidValueError(f"nothing in this study has {name}; choose another column")
         if len(kept) < len(tallies):
@@ -140,6 +140,11 @@ def _having(tallies: list[Tally], *names: str | None) -> list[Tally]:
             _log.warning("%d of %d rows have no %s and are not drawn", left_out, len(tallies), name)
         tallies = kept
     return tallies
+
+
+def _lacks(tally: Tally, name: str) -> bool:
+    """A sample's unknown figure is only a gap in its curve, but an exact one is never counted."""
+    return (name in PARAMETERS or tally.exact) and COLUMNS[name].of(tally) is None
 
 
 def _is_adaptive(tally: Tally) -> bool:

@@ -76,7 +76,7 @@ def draw_study(
     tallies
         Whatever `study_frame` takes. For several settings, use `draw_panels`.
     x, y
-        Columns of `study_frame`. Rows that lack a named parameter are left out with a warning. By
+        Columns of `study_frame`. Rows to which one does not apply are left out with a warning. By
         default, the success rate is drawn against the tests, or for an exhaustive study, against
         the first of d, tests and decoder that varies. For adaptive algorithms, the mean and worst
         tests are drawn against the parameter that has the most values; with ``x="tests"``, each

@@ -222,3 +222,14 @@ def test_an_exact_rate_has_no_bars_and_is_not_joined_to_a_sample():
     assert bars == {"COMP, every set": False, "COMP, sampled": True}
     # COMP names all three items unless a test is negative, as it is for {0} and {2} alone.
     assert curves(ax)["COMP, every set"] == [[1, 2], [2 / 3, 0]]
+
+
+def test_a_figure_that_exact_tallies_do_not_count_gets_no_curve(caplog):
+    design = sgt.constant_design(n=9, tests=6, gamma=2, seed=0)
+    exact = sgt.study(design, d=[1, 2], decoders=["comp"])
+    with pytest.raises(sgt.InvalidValueError, match="nothing in this study has mean_false_pos"):
+        sgt.plots.draw_study(exact, y="mean_false_positives")
+    sampled = sgt.study(design, d=[1, 2], decoders=["dd"], trials=5)
+    ax = sgt.plots.draw_study(exact + sampled, x="d", y="mean_false_positives")
+    assert [curve.get_label() for curve in ax.containers] == ["DD"]
+    assert "2 of 4 rows have no mean_false_positives" in caplog.text
