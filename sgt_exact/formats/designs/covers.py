@@ -48,7 +48,7 @@ def evidence(sheet: Sheet) -> dict[Layout, Evidence]:
         return {}
     if min(second) > 0 and len(set(second)) < len(second):  # Costs repeat, and members do not.
         return {"orlib": Evidence.HEADINGS}
-    if len(second) == sizes[1] and 2 * sum(_sizes_agree(lines, sizes[0])) > sizes[0]:
+    if 2 * sum(_sizes_agree(lines, *sizes)) > sizes[0]:
         return {"orlib": Evidence.HEADINGS}
     are_triples = all(len(_words(line)) == 3 for line in lines[1:])
     is_damaged = are_triples and len(lines) > _FEW_SETS and sizes[0] > 3
@@ -109,8 +109,10 @@ def _fits(reader: Callable[[Sheet, Notes], Table], sheet: Sheet) -> bool:
     return False
 
 
-def _sizes_agree(lines: Sequence[Line], count: int) -> list[bool]:
+def _sizes_agree(lines: Sequence[Line], count: int, n: int) -> list[bool]:
     """Say for each set whether its size is right, if the lines after the costs show the sets."""
+    if [len(_words(line)) for line in lines[:2]] != [2, n]:
+        return []
     rows = list(map(_numbers, lines[2:]))
     if len(rows) == 2 * count and all(len(size) == 1 for size in rows[::2]):
         rows = [size + members for size, members in zip(rows[::2], rows[1::2], strict=True)]
@@ -137,7 +139,7 @@ def _orlib(lines: Sequence[Line], notes: Notes | None = None) -> tuple[Table, li
     strays = [test for test, start in enumerate(starts, 1) if start not in line_starts]
     if notes and strays and count > _FEW_SETS and len(strays) < count - 1:
         notes.doubt(f"set {strays[0]} starts within a line, unlike others, so a size may be wrong")
-    elif notes and False in (agree := _sizes_agree(lines, count)):
+    elif notes and False in (agree := _sizes_agree(lines, count, n)):
         notes.doubt(f"set {agree.index(False) + 1} differs from its size, which may be wrong")
     if notes and (repeats := [at for at, own in enumerate(sets, 1) if len(set(own)) < len(own)]):
         notes.warn(f"set {brief(repeats)} repeats a member, which may be a slip for another")

@@ -5,6 +5,7 @@ from hypothesis import assume, given
 
 import sgt_exact as sgt
 from sgt_exact.testing import instances
+from tests.formats.saving import pools_of
 
 SETS = [[0, 1, 2], [1, 3, 4], [0, 2, 4], [2, 3, 4]]
 HGR = "c made up\np hs 6 4\n1 2 3\nc between\n2 4 5\n\n1 3 5\n3 4 5\n"
@@ -99,3 +100,9 @@ def test_the_universe_is_not_taken_for_a_set(read, text):
         assert len(sgt.solve(cover).defectives) == size
     assert "may be the universe" in read(text, rows="items").warnings[0]
     assert "universe" not in str(read(text, rows="tests", positive="all").warnings)
+
+
+def test_an_or_library_file_may_wrap_onto_as_many_lines_as_it_has_sets(read):
+    reading = read("3 4\n1 1\n1 1\n2 1 2 2 3 4\n2 1 3\n")
+    assert pools_of(reading.design) == {"1": ["1", "2"], "2": ["3", "4"], "3": ["1", "3"]}
+    assert reading.warnings == ()
