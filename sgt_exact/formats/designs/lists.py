@@ -23,7 +23,7 @@ from sgt_exact.formats.cells.lines import (
     refuse_error_cells,
     transposed,
 )
-from sgt_exact.formats.cells.values import is_result
+from sgt_exact.formats.cells.values import is_measurement, is_result
 from sgt_exact.formats.designs import long_table
 from sgt_exact.formats.designs.accounting import Extent
 from sgt_exact.formats.designs.sheet import Evidence, Sheet
@@ -57,7 +57,9 @@ from sgt_exact.formats.tables.frame import (
 )
 from sgt_exact.formats.vocabulary import PADDING, Role
 from sgt_exact.problem.choices import Layout
+from sgt_exact.runtime.errors import InvalidValueError
 
+_DIGITS_OR_WELL = re.compile(r"\d+(E\d+)?")  # 1E2 is a plate and a well far more often than 100.
 # First numbers look like names if they nearly count up, or if most appear nowhere else.
 _NEARLY_CONSECUTIVE, _MOST = 1.25, 0.75
 _MOST_LEADING_LINES, _MOST_LEADING_COLUMNS = 2, 3
@@ -218,7 +220,10 @@ def _members(lines: Sequence[Line], sheet: Sheet, notes: Notes, *, first: int) -
 
 
 def _refuse_results(lines: Sequence[Line], notes: Notes, first: int) -> None:
-    """Stop if most lists end in a result, such as pos or 31.2, that is unlike any member."""
+    """Stop if most lists end in a result, such as pos or 31.2, that is unlike any member.
+
+    Numbers alone may be aliquots, and one word throughout a control, so those are only doubted.
+    """
 
     def kind_of(label: str) -> str:
         return "letter" if len(label) == 1 and label.isalpha() else stem_of(label)
@@ -229,14 +234,17 @@ def _refuse_results(lines: Sequence[Line], notes: Notes, first: int) -> None:
     results = [
         (line, end)
         for (line, end), is_padded in zip(ends, are_padded, strict=True)
-        if not (is_padded or end.isdecimal() or end in notes.known_items) and is_result(end)
+        if not (is_padded or _DIGITS_OR_WELL.fullmatch(end) or end in notes.known_items)
+        and is_result(end)
     ]
     if len(ends) > 1 and 2 * len(results) > are_padded.count(False):
         kinds = set(map(kind_of, {cell for line, _ in ends for cell in line.cells[first:-1]}))
         if kinds.isdisjoint(kind_of(end) for _, end in results):
-            line = results[0][0]
-            problem = "that looks like a result, and not a member"
-            raise line.error(len(line.cells) - 1, f"{problem}; move the results to another file")
+            line, values = results[0][0], {end for _, end in ends if is_result(end)}
+            error = line.error(len(line.cells) - 1, "that looks like a result, and not a member")
+            if len(values) > 1 and not all(map(is_measurement, values)):
+                raise InvalidValueError(f"{error}; move the results to another file")
+            notes.doubt(error)
 
 
 def _doubt_universe(

@@ -217,3 +217,15 @@ def test_members_may_look_like_results(read):
     for one, two in (("A", "N"), ("1.1", "1.2")):
         reading = read(f"Pool A,Pool B\n{one},{one}\n{two},{two}\n", layout="columns")
         assert pools_of(reading.design) == {"Pool A": [one, two], "Pool B": [one, two]}
+
+
+@pytest.mark.parametrize("ends", [("2.1", "3.1"), ("POS", "POS")])
+def test_aliquots_or_a_control_at_the_end_of_lists_are_read_once_the_layout_is_named(read, ends):
+    reading = read("Pool A,1,2,{}\nPool B,2,3,{}\n".format(*ends), layout="named-lists")
+    assert pools_of(reading.design)["Pool B"] == sorted(["2", "3", ends[1]])
+    assert "looks like a result" in " ".join(reading.warnings)
+
+
+def test_a_well_in_row_e_is_not_taken_for_a_measurement(read):
+    reading = read("Pool 1,1A1,1B1,1E1\nPool 2,1A2,1B1,1E2\nPool 3,1A1,1B2,1E3\n")
+    assert pools_of(reading.design)["Pool 2"] == ["1A2", "1B1", "1E2"]
