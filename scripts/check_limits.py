@@ -39,6 +39,12 @@ def windows(n, tested, size, step):
     return lambda: sgt.Design.from_pools([range(i, i + size) for i in starts], n=n)
 
 
+def grids(count):
+    wells = np.arange(16 * count).reshape(count, 4, 4)
+    pools = np.concatenate((wells, wells.swapaxes(1, 2))).reshape(-1, 4)
+    return partial(sgt.Design.from_pools, pools, n=wells.size)
+
+
 # A design and its d. Each strains something else: the search, a core's size, the parts, or d.
 SCREENS = {
     "plate": (near_constant(384, 48, 6), 14),
@@ -46,6 +52,8 @@ SCREENS = {
     "large core": (near_constant(10**5, 3000, 5), 500),
     "huge core": (near_constant(10**6, 15_000, 4), 2000),
     "dense": (partial(sgt.bernoulli_design, n=10**4, tests=1000, p=0.2, seed=0), 30),
+    "giant pools": (partial(sgt.bernoulli_design, n=10**5, tests=4, p=0.5, seed=0), 3),
+    "grids": (grids(5000), 12_000),
     "small pools": (windows(10**5, 10**5, 5, 5), 5000),
     "most pools": (windows(10**6, 10**6, 5, 5), 50_000),
     "long chain": (windows(10**5, 10**5, 6, 3), 30_000),
@@ -115,6 +123,7 @@ def synthesis_cases():
             {"n": 10_000, "success": 0.9, "prevalence": 0.005, **ERRORS},
             {"n": 100_000, "tests": 5000, "d": 100, "gamma": 5},
             {"n": 100_000, "success": 0.9, "d": 20},
+            {"n": 100_000, "success": 0.9, "prevalence": 0.01, **ERRORS},
             {"n": 10_000, "tests": 2000, "prevalence": 0.02, "rho": 32, **ERRORS},
         ],
         sgt.synthesis.smallest_design: [

@@ -44,6 +44,12 @@ def test_untested_items_do_not_widen_the_tables_of_imperfect_tests():
     assert (chances[0], chances[-1]) == pytest.approx((tested, (d - tested) / (n - 1)), 1e-9)
 
 
+def test_a_few_giant_pools_are_counted():
+    n, shared = 30_000, 10_000
+    instance = instance_of([range(n - shared), range(shared, n)], [1, 1], d=3)
+    assert sgt.posterior(instance).count == comb(n, 3) - 2 * comb(shared, 3)
+
+
 def test_a_count_of_thousands_of_digits_is_exact_and_can_be_printed():
     instance = instance_of([[0, 1]], [1], n=20_000, d=9000)
     found = sgt.posterior(instance)
@@ -124,3 +130,5 @@ def test_a_late_search_for_a_success_settles_for_any_design_that_has_it(monkeypa
     monkeypatch.setattr("sgt_exact.synthesis.best._LATE_SECONDS", 0)
     found = sgt.synthesis.best_design(n=200, success=0.99, d=5, time_limit=0)
     assert (found.design.tests <= 200, found.success >= 0.99) == (True, True)
+    with pytest.raises(sgt.NotFinishedError, match="time limit of 0 s"):
+        sgt.synthesis.best_design(n=200, success=0.99, **NOISE, time_limit=0)

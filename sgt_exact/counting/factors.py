@@ -117,5 +117,5 @@ class Component:
 
 
 def bytes_of(count: int) -> int:
-    """Return what a count takes in a list."""
-    return sys.getsizeof(count) + 8
+    """Return what a count takes in a list, with what the allocator adds and wastes."""
+    return sys.getsizeof(count) * 9 // 8 + 24

@@ -14,7 +14,7 @@ from sgt_exact.runtime.kernels.primitives import chunk, lowest_bit, popcount, wi
 
 DEPTH, STEPS = range(2)
 THINNED_DEPTHS = (2, 3, 4, 5)
-_STEPS_PER_CHILD = 8
+_STEPS_PER_CHILD = 8  # If a set of items is one word.
 
 
 class Problem(NamedTuple):
@@ -56,7 +56,7 @@ def advance(problem: Problem, walk: Walk, steps: int) -> None:
         depth = counters[DEPTH]
         in_play = chunk(walk.in_play, depth, words)
         item = _pop(chunk(walk.untried, depth, words))
-        counters[STEPS] += _STEPS_PER_CHILD
+        counters[STEPS] += _STEPS_PER_CHILD + words - 1
         if item < 0:
             counters[DEPTH] -= 1
             continue
@@ -136,10 +136,12 @@ def _count_additions(problem: Problem, walk: Walk, items: Words, taken: int, few
             walk.item_counts[walk.path[depth], taken + added] += problem.binomials[size, added]
     if most == 0:
         return
-    for _ in range(size):
-        item = _pop(items)
-        for added in range(1, most + 1):
-            walk.item_counts[item, taken + added] += problem.binomials[size - 1, added - 1]
+    for word in range(len(items)):
+        members = items[word]
+        while members:
+            item, members = 64 * word + lowest_bit(members), without_lowest(members)
+            for added in range(1, most + 1):
+                walk.item_counts[item, taken + added] += problem.binomials[size - 1, added - 1]
 
 
 @in_place

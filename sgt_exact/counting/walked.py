@@ -21,6 +21,7 @@ from sgt_exact.search.cover import Cover, decide
 
 # No walk is begun that is longer than this, or that a fast machine could not end in time.
 _LONGEST_WALK, _STEPS_PER_SECOND = 5e10, 1e9
+_ITEM_BYTES, _ITEM_DEPTH_BYTES = 80, 17
 _STRIDE, _CALLS_TO_ESTIMATE = 5, 10
 
 
@@ -47,7 +48,7 @@ class WalkedComponent:
         self, cover: Cover, smallest: int, most: int, budget: Budget, steps: float
     ) -> None:
         self._cover, self._smallest, self._budget = cover, smallest, budget
-        problem, walk = _start(cover, most, stride=1)
+        problem, walk = _start(cover, most, 1, budget)
         while walk.counters[DEPTH] >= 0:
             done = int(walk.counters[STEPS])
             budget.reserve(kept=0)
@@ -58,8 +59,8 @@ class WalkedComponent:
         self._holding, self._steps = walk.item_counts[:, smallest:], steps
 
     def item_counts(self) -> Iterator[tuple[Sequence[int], list[int]]]:
-        for item, holding in zip(self._cover.items.tolist(), self._holding.tolist(), strict=True):
-            yield [item], holding
+        for item, holding in zip(self._cover.items, self._holding, strict=True):
+            yield [int(item)], holding.tolist()
 
     def draw(self, extra: int, rng: random.Random) -> list[int]:
         """Draw one member of a uniform cover, and then the rest of it in the same way."""
@@ -74,7 +75,7 @@ class WalkedComponent:
 
 def _estimated_steps(cover: Cover, most: int, budget: Budget) -> float:
     """Walk a sample of the nodes, and return about how many steps all of them would take."""
-    problem, walk = _start(cover, most, _STRIDE)
+    problem, walk = _start(cover, most, _STRIDE, budget)
     for call in range(1, _CALLS_TO_ESTIMATE + 1):
         budget.reserve(kept=0)
         advance(problem, walk, call * tuning.STEPS_PER_CALL)
@@ -87,17 +88,19 @@ def _estimated_steps(cover: Cover, most: int, budget: Budget) -> float:
     return math.inf
 
 
-def _start(cover: Cover, most: int, stride: int) -> tuple[Problem, Walk]:
-    items, tests = len(cover.items), len(cover.tests)
-    pools = [words_of(pool, items) for pool in sparse.as_lists(cover.items_of)]
+def _start(cover: Cover, most: int, stride: int, budget: Budget) -> tuple[Problem, Walk]:
+    items, tests, depths = len(cover.items), len(cover.tests), most + 1
+    budget.hold(items * (_ITEM_BYTES + _ITEM_DEPTH_BYTES * depths))
+    tests_of, pools = np.zeros(items, np.uint64), []
+    for test, pool in enumerate(budget.each(sparse.as_lists(cover.items_of))):
+        tests_of[pool] |= np.uint64(1 << test)
+        pools.append(words_of(pool, items))
+    binomials = np.zeros((items + 1, depths), np.int64)
+    binomials[:, 0] = 1
+    for size in range(1, depths):
+        binomials[1:, size] = binomials[:-1, size - 1].cumsum()
+    problem = Problem(tests_of.view(np.int64), np.concatenate(pools), binomials, most)
     everything = words_of(range(items), items)
-    problem = Problem(
-        np.concatenate([words_of(own, WORD_BITS) for own in sparse.as_lists(cover.tests_of)]),
-        np.concatenate(pools),
-        np.array([[math.comb(n, k) for k in range(most + 1)] for n in range(items + 1)], np.int64),
-        most,
-    )
-    depths = most + 1
     return problem, Walk(
         counters=np.zeros(2, np.int64),
         stride=stride,

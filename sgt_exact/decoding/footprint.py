@@ -15,8 +15,8 @@ from sgt_exact.search.cover import cover_size
 # For each item and test of the design, and more for each that has a probability of its own.
 _ITEM_BYTES, _TEST_BYTES, _OWN_CHANCE_BYTES = 8, 80, 32
 FIGURE_BYTES = 8  # For an item's place in an array or a tuple.
-# For each item that is not cleared, and for each of its memberships.
-_OPEN_ITEM_BYTES, _MEMBERSHIP_BYTES = 21, 40
+# For each item that is not cleared, more if it is in a test, and for each of its memberships.
+_OPEN_ITEM_BYTES, _TESTED_ITEM_BYTES, _MEMBERSHIP_BYTES = 21, 50, 40
 _RUN_BYTES = 72  # For a float, and for the lists from which it is repeated.
 
 
@@ -32,7 +32,8 @@ def hold_evidence(instance: Instance, budget: Budget) -> None:
     clears = model.miss_costs(instance.codes) == -np.inf
     outcomes = np.where(clears, NEGATIVE, POSITIVE).astype(instance.codes.dtype)
     items, memberships = cover_size(draws_of(design), outcomes)
-    budget.hold(_OPEN_ITEM_BYTES * items + _MEMBERSHIP_BYTES * memberships)
+    tested = _TESTED_ITEM_BYTES * min(items, memberships)
+    budget.hold(_OPEN_ITEM_BYTES * items + tested + _MEMBERSHIP_BYTES * memberships)
 
 
 def as_tuple(values: Floats, budget: Budget) -> tuple[float, ...]:

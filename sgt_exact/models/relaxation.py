@@ -1,6 +1,7 @@
 """The linear relaxation of the most likely set's model, in which an item can be taken in part."""
 
 from functools import partial
+from typing import Any
 
 import numpy as np
 
@@ -13,8 +14,6 @@ from sgt_exact.runtime.kernels.interrupts import load
 
 _SOLVED, _STOPPED, _INFEASIBLE = range(3)
 _MOST_ITERATIONS = 2**31 - 1
-# Even a fast machine hands no more to HiGHS, and nothing can interrupt that.
-_MEMBERSHIPS_A_SECOND = 500_000
 
 
 def relaxed_fractions(
@@ -28,12 +27,30 @@ def relaxed_fractions(
 
     The costs are those of `LikelihoodModel`. Raises `NotFinishedError` if time runs out.
     """
-    optimize, coo_array = load("scipy.optimize"), load("scipy.sparse").coo_array
-    n, tests = len(item_costs), len(miss_costs)
-    if n == 0:
+    load("scipy.optimize")  # Here, since the solver's thread must not be left in an import.
+    if (n := len(item_costs)) == 0:
         return None if size else item_costs
-    if deadline.expired or deadline.remaining * _MEMBERSHIPS_A_SECOND < len(items_of.members):
+    deadline.check("the relaxation was")
+    solve = partial(_solved, items_of, item_costs, miss_costs, size, deadline)
+    result = interruptible(solve, solve, deadline)
+    if result is None or result.status == _STOPPED:
         raise deadline.unfinished("the relaxation was")
+    if result.status not in (_SOLVED, _INFEASIBLE):
+        raise SolverError(f"HiGHS failed: {result.message}")
+    return result.x[:n] if result.status == _SOLVED else None
+
+
+def _solved(
+    items_of: sparse.Rows,
+    item_costs: Floats,
+    miss_costs: Floats,
+    size: int | None,
+    deadline: Deadline,
+) -> Any:
+    from scipy import optimize
+    from scipy.sparse import coo_array
+
+    n, tests = len(item_costs), len(miss_costs)
     owners, items = sparse.owners(items_of).astype(np.int64), items_of.members.astype(np.int64)
     positives, is_negative = np.flatnonzero(miss_costs > 0), miss_costs[owners] < 0
     # The variables are the items, and then how wrong each test is. A positive test has one row,
@@ -50,8 +67,7 @@ def relaxed_fractions(
     )
     limits = np.repeat([-1.0, 0.0], [len(positives), len(pairs)])
     can_be_wrong, steps = np.isfinite(miss_costs), len(signs) + 1
-    solve = partial(
-        optimize.linprog,
+    result = optimize.linprog(
         np.concatenate((item_costs, np.where(can_be_wrong, np.abs(miss_costs), 0))),
         A_ub=coo_array((signs, (rows, columns)), (len(limits), n + tests)),
         b_ub=limits,
@@ -64,11 +80,5 @@ def relaxed_fractions(
             "maxiter": int(min(deadline.steps_left, _MOST_ITERATIONS * steps) // steps),
         },
     )
-    if (result := interruptible(solve, solve, deadline)) is None:
-        raise deadline.unfinished("the relaxation was")
     deadline.spend(result.nit * steps)
-    if result.status == _STOPPED:
-        raise deadline.unfinished("the relaxation was")
-    if result.status not in (_SOLVED, _INFEASIBLE):
-        raise SolverError(f"HiGHS failed: {result.message}")
-    return result.x[:n] if result.status == _SOLVED else None
+    return result

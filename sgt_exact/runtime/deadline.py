@@ -29,7 +29,6 @@ class Deadline:
 
     _paused_seconds: ClassVar[float] = 0.0
     megabytes = room = math.inf
-    _is_full = False
 
     def __init__(self, time_limit: float | None = None, *, max_steps: float = math.inf) -> None:
         if time_limit is not None and (
@@ -66,7 +65,7 @@ class Deadline:
     @property
     def expired(self) -> bool:
         """Whether the time is up, or the work or the memory is used up."""
-        is_used_up = self._steps_left < 0 or self._is_full
+        is_used_up = self._steps_left < 0 or self.room < 0
         return is_used_up or self.elapsed >= self._limit or is_abandoned()
 
     @property
@@ -80,7 +79,8 @@ class Deadline:
 
     def claim(self, size: float) -> None:
         """Expire if some bytes do not fit, so that a search ends as it would at a time limit."""
-        self._is_full |= size > self.room
+        if size > self.room:
+            self.room = -math.inf
 
     def turn(self, max_steps: float) -> "Deadline":
         """Return a limit for a part of the work, within the time and the memory that are left."""
@@ -95,7 +95,7 @@ class Deadline:
 
     def unfinished(self, job: str) -> NotFinishedError:
         """Return the error for a job that this limit has cut short."""
-        if self._is_full:
+        if self.room < 0:
             return self.out_of_memory(job)
         return NotFinishedError(f"{job} not finished within the time limit of {self._limit:g} s")
 

@@ -28,6 +28,7 @@ _MOST_OUTCOME_BITS = 12  # Each of so many outcomes can be decoded in a second o
 _CELLS_AT_ONCE, _FIRST_TRIALS = 1 << 23, 200
 _STEPS_A_CALL, _STEPS_A_TRIAL = 200_000, 200_000_000
 _STEPS_A_PLANNED_TRIAL = 50_000  # On average. Where decoding is dearer, there are fewer trials.
+_LATE_SECONDS = 0.1  # For the trial that is under way at the deadline.
 _MOST_NEIGHBOURS, _FIRST_ITEMS = 50_000_000, 100
 
 
@@ -84,9 +85,10 @@ def by_trials(
     """
     done = wins = undecided = 0
     work = Deadline(max_steps=trials * _STEPS_A_PLANNED_TRIAL)
+    at_once = max(_CELLS_AT_ONCE // max(design.n, design.tests), 1)
     while True:
-        count = min(trials - done, max(_FIRST_TRIALS, done), max(_CELLS_AT_ONCE // design.n, 1))
-        for verdict in _verdicts(design, demands, rng, count, work):
+        count = min(trials - done, max(_FIRST_TRIALS, done), at_once)
+        for verdict in _verdicts(design, demands, rng, count, work, deadline):
             done, wins, undecided = done + 1, wins + bool(verdict), undecided + (verdict is None)
             if deadline.expired or (work.expired and (done >= _FIRST_TRIALS or undecided)):
                 trials = done
@@ -160,7 +162,12 @@ def _over_every_outcome(design: Design, demands: Demands) -> Success:
 
 
 def _verdicts(
-    design: Design, demands: Demands, rng: np.random.Generator, count: int, work: Deadline
+    design: Design,
+    demands: Demands,
+    rng: np.random.Generator,
+    count: int,
+    work: Deadline,
+    deadline: Deadline,
 ) -> Iterator[bool | None]:
     """Yield whether each of some trials succeeds, or None if it is undecided."""
     model, decoder = demands.model, TABLE[demands.decoder]
@@ -178,7 +185,7 @@ def _verdicts(
         if won:
             yield True
             continue
-        own = Deadline(max_steps=_STEPS_A_TRIAL)
+        own = Deadline(deadline.remaining + _LATE_SECONDS, max_steps=_STEPS_A_TRIAL)
         question = question_of(design, row.astype(np.int8), model)
         found = decoder.decode(question, own, Settings(seed=rng))
         work.spend(_STEPS_A_CALL + _STEPS_A_TRIAL - own.steps_left)

@@ -32,7 +32,7 @@ from sgt_exact.synthesis.demands import Demands
 from sgt_exact.synthesis.improving import better_designs
 
 MAX_ITEMS = 100_000
-_LATE_SECONDS = 0.4
+_LATE_SECONDS = 0.6
 
 _TRIALS, _FAILURES_TO_SEE, _MOST_TRIALS = 100_000, 30, 1_000_000
 _SETS_TO_STATE, _SETS_TO_CHOOSE, _SETS_A_SECOND = 20_000_000, 300_000, 1_000_000
@@ -123,6 +123,11 @@ def best_design(
         Seconds. With None, the search does a fixed amount of work, so that a seed repeats.
     progress
         Called often with the best design so far, which is how to keep it through Ctrl-C.
+
+    Raises
+    ------
+    NotFinishedError
+        If tests are imperfect, and time runs out before any design reaches the target `success`.
 
     Notes
     -----
@@ -331,13 +336,18 @@ class DesignSearch:
             self.best = design
             return True
 
-        # Some design must be found even if that takes a little longer, but then any will do.
-        rising = Deadline(deadline.remaining + _LATE_SECONDS)
-        while not is_enough(
-            enough := most if rising.expired else min(most, too_few + too_few // 2 + 1)
-        ):
+        # It is worth a little more time to find some design, in longer strides.
+        late = Deadline(deadline.remaining + _LATE_SECONDS)
+
+        def more_than(tests: int) -> int:
+            if late.expired and demands.model.are_tests_perfect:
+                return most  # Testing singly needs no search.
+            if late.expired:
+                raise self._deadline.unfinished("the search for a design with that success was")
+            return min(most, tests + (tests if deadline.expired else tests // 2) + 1)
+
+        while not is_enough(enough := more_than(too_few)):
             if (too_few := enough) == most:
-                self._deadline.check("the search for a design with that success was")
                 raise InvalidValueError(
                     f"no design of up to {counted(most, 'test')} was found that succeeds "
                     f"{float(target):.6g} of the time; lower the success, or raise gamma"

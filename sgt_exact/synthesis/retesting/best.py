@@ -177,6 +177,7 @@ def _floor_of(searches: Sequence[Search], caps: Caps) -> int:
 def _checked(searches: Sequence[Search], first: Design, caps: Caps) -> Design:
     if any(any(clashes_among(search.candidates.sets, search.pools)) for search in searches):
         raise SolverError("the new pools do not tell two sets apart; please report this")
+    # There can be a million pools of one item, which are quicker left as they are.
     pools = sorted(tuple(sorted(pool)) if pool[1:] else pool for pool in _pools_of(searches))
     try:
         return Design.from_pools(

@@ -9,9 +9,8 @@ def clashes_among(sets: Sequence[Items], pools: Sequence[Items]) -> Iterator[tup
     """Yield each set that has the outcomes of an earlier one, after the last such."""
     pools_of: dict[int, list[int]] = {item: [] for item in set().union(*sets)}
     for number, pool in enumerate(pools):
-        for item in pool:
-            if item in pools_of:
-                pools_of[item].append(number)
+        for item in filter(pools_of.__contains__, pool):
+            pools_of[item].append(number)
     seen: dict[tuple[int, ...], Items] = {}
     for own in sets:
         outcome = tuple(sorted({number for item in own for number in pools_of[item]}))

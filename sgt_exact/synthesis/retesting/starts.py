@@ -24,7 +24,7 @@ def ready_pools(candidates: Candidates, caps: Caps) -> list[Items]:
     for first in range(0, len(items), MAX_DESIGN_ITEMS):
         block = items[first : first + MAX_DESIGN_ITEMS]
         places = _disjunct_pools(len(block), candidates.most, caps)
-        pools += [tuple(block[place] for place in pool) for pool in places]
+        pools += [tuple(map(block.__getitem__, pool)) for pool in places]
     return pools
 
 
