@@ -21,6 +21,7 @@ MOST_ROUNDS = 50
 SETTLED = 1.01  # The rounds end early once no item's odds change by more than this factor.
 
 _STEPS_PER_MESSAGE, _LANES = 2, 8
+_STEPS_AT_ONCE = STEPS_PER_CALL // 8  # Steps are slow once the messages outgrow the cache.
 _SCALINGS = 10
 _HUGE, _HUGE_COST = 1e100, 230.0  # Odds stay within this factor of 1, and so within a float.
 _LEAST_RATIO = 1e-12  # Below this, a test's answer is lost in rounding.
@@ -75,7 +76,7 @@ def believed_odds(evidence: Evidence, d: int | None, deadline: Deadline) -> Floa
         priors = np.full(len(cover.items), max(d, 1 / _HUGE) / max(n - d, 1 / _HUGE))
     network = new_network(cover.tests_of, priors, _ratios(evidence.miss_costs[cover.tests]))
     steps = _STEPS_PER_MESSAGE * len(network.messages) + 1
-    at_once = STEPS_PER_CALL // steps + 1
+    at_once = _STEPS_AT_ONCE // steps + 1
     for done in range(0, MOST_ROUNDS, at_once):
         rounds, is_settled = propagate(network, min(at_once, MOST_ROUNDS - done))
         deadline.spend(rounds * steps)

@@ -143,22 +143,27 @@ def _code_words(n: int, size: int, degree: int, points: int) -> Any:
 
     prime, power = _prime_power(size) or (size, 1)
     field = fq_default_ctx(prime, power)
-    elements = [field(fmpz_poly([*_digits(number, prime, power)])) for number in range(size)]
-    numbers = {tuple(element.to_list()): number for number, element in enumerate(elements)}
-    words = np.empty((n, points), np.int64)
-    for item in range(n):
-        digits = _digits(item, size, degree + 1)
-        for place, point in enumerate(elements[:points]):
-            value = elements[0]
-            for digit in reversed(digits):
-                value = value * point + elements[digit]
-            words[item, place] = numbers[tuple(value.to_list())]
-        words[item, size:] = digits[-1]
+    # An element's number has its coefficients for digits, so sums are taken digit by digit.
+    coefficients, worth = _digits(size, prime, power), prime ** np.arange(power)
+    elements = [field(fmpz_poly(own)) for own in coefficients.tolist()]
+    polynomials, words = _digits(n, size, degree + 1), np.empty((n, points), np.int64)
+    for place, point in enumerate(elements[:points]):
+        # Multiplying by the point is a linear map of the coefficients.
+        images = [list(map(int, (point * elements[unit]).to_list())) for unit in worth]
+        value = np.zeros((n, power), np.int64)
+        for column in polynomials.T[::-1]:
+            value = (value @ images + coefficients[column]) % prime
+        words[:, place] = value @ worth
+    words[:, size:] = polynomials[:, -1:]
     return words
 
 
-def _digits(number: int, base: int, length: int) -> list[int]:
-    return [number // base**place % base for place in range(length)]
+def _digits(count: int, base: int, length: int) -> Any:
+    """Return the digits of each number below `count`, the lowest first."""
+    digits, numbers = np.empty((count, length), np.int64), np.arange(count)
+    for place in range(length):
+        numbers, digits[:, place] = np.divmod(numbers, base)
+    return digits
 
 
 def _compact(table: Any) -> Design:

@@ -35,6 +35,7 @@ def starting_sets(
     if size is not None:
         cost = math.log((len(cover.items) + 1) / (size + 1))
         evidence = replace(evidence, item_costs=np.broadcast_to(cost, len(evidence.item_costs)))
+    deadline.check("the estimate was")
     with budget.holding(likeliest_bytes(cover)):
         likely = likeliest(evidence, None, "auto", deadline.turn(tuning.STARTING_STEPS)).marks
     most = len(cover.items) if size is None else size
