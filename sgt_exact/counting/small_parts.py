@@ -37,6 +37,8 @@ def weigh_small_parts(evidence: Evidence, budget: Budget) -> tuple[Floats, Cover
     """Return the probabilities of the items outside large components, and those components."""
     chances, free = evidence.settled_chances(), covers.free_items(evidence.cover)
     chances[free] = _chances(evidence.item_costs[free])
+    if len(evidence.cover.tests):
+        budget.reserve(kept=0)
     parts = covers.parts_of(evidence.cover)
     items, count = parts.cover.items, len(parts.item_start) - 1
     item_costs, miss_costs = evidence.item_costs[items], evidence.miss_costs[parts.cover.tests]

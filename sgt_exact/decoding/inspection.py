@@ -90,8 +90,14 @@ def inspect(design: Design, *, time_limit: float | None = None) -> Inspection:
 
 def _identical_items(design: Design) -> tuple[tuple[int, ...], ...]:
     """Sort the items of each weight by their tests, so that identical ones are neighbours."""
-    weights, groups = design.tests_per_item, []
-    by_weight = np.argsort(weights, kind="stable")
+    # A hash rules out most items far sooner than sorting them would.
+    (start, members), weights, groups = design.item_rows, design.tests_per_item, []
+    keys = np.random.default_rng(0).integers(1 << 63, size=design.tests)
+    hashes = np.diff(np.append(0, keys[members].cumsum())[start])
+    ordered_hashes = np.sort(hashes)
+    repeated = np.unique(ordered_hashes[1:][ordered_hashes[1:] == ordered_hashes[:-1]])
+    alike = np.flatnonzero(np.isin(hashes, repeated))
+    by_weight = alike[np.argsort(weights[alike], kind="stable")]
     for items in np.split(by_weight, np.flatnonzero(np.diff(weights[by_weight])) + 1):
         if len(items) < 2:
             continue

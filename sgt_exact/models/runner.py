@@ -109,7 +109,9 @@ def run_scip(
     status = interruptible(
         solver, lambda: solver.Solve(parameters), deadline, solver.InterruptSolve
     )
-    if status in (None, solver.INFEASIBLE, solver.NOT_SOLVED):
+    # This interface takes an interruption before the first answer for a failure.
+    is_interrupted = status == solver.ABNORMAL and deadline.expired
+    if is_interrupted or status in (None, solver.INFEASIBLE, solver.NOT_SOLVED):
         return Run(finished=status == solver.INFEASIBLE)
     if status not in (solver.OPTIMAL, solver.FEASIBLE):
         raise SolverError(f"SCIP failed with status {status}")

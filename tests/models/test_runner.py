@@ -1,11 +1,13 @@
+import math
 import sys
 import threading
 
 import pytest
 
+import sgt_exact as sgt
 from sgt_exact.models import runner
 from sgt_exact.runtime.deadline import Deadline
-from tests.support import python
+from tests.support import all_positive, python
 
 INTERRUPT = """
 import os, signal, threading
@@ -65,3 +67,17 @@ except KeyboardInterrupt:
     print("interrupted")
 """
     assert python(code).strip() == "interrupted"
+
+
+def test_scip_that_is_stopped_before_any_answer_has_run_out_of_time(monkeypatch):
+    model = sgt.sss_model(all_positive(9, 7, 2, 0), backend="ilp")
+
+    def stopped(solver, solve, deadline, stop):
+        deadline.spend(math.inf)
+        return solver.ABNORMAL
+
+    monkeypatch.setattr(runner, "interruptible", stopped)
+    assert not runner.run_scip(model.native, model.variables, Deadline(max_steps=1)).finished
+    monkeypatch.setattr(runner, "interruptible", lambda solver, *_: solver.ABNORMAL)
+    with pytest.raises(sgt.SolverError, match="SCIP failed"):
+        model.solve()

@@ -45,6 +45,7 @@ def sample(evidence: Evidence, d: int | None, rng: np.random.Generator, budget: 
         check_possible(evidence, d, deadline)
     if not len(cover.items):
         return Sampled(np.zeros(0), np.zeros(0), agreed=True)
+    deadline.check("the estimate was")
     level_steps = 2 * len(cover.tests_of.members) + 12 * len(cover.items) + 50
     affordable = int(_USUAL_STEPS / (8 * _FEWEST_SWEEPS * CHAINS * level_steps))
     replicas = Replicas(evidence, is_size_fixed=d is not None, most_levels=affordable)

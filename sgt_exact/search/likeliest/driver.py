@@ -218,7 +218,11 @@ class CheapestSet:
             return self._search(self._part_on(rest, part.size - int(is_taken.sum())))
         untested = rest.items[rest.tests_of.start[1:] == rest.tests_of.start[:-1]]
         self.marks[untested] = self._whole.item_costs[untested] < 0
-        return self._search_each(covers.parts_of(rest)) if len(tests) else 0
+        if len(tests) == 0:
+            return 0
+        if self._is_over:  # Even splitting takes long if the problem is huge.
+            return self._search(self._part_on(rest, ANY_SIZE))
+        return self._search_each(covers.parts_of(rest))
 
     def _search_each(self, parts: Components) -> int:
         whole, gap = self._part_on(parts.cover, ANY_SIZE), 0

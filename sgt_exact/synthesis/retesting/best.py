@@ -29,7 +29,7 @@ from sgt_exact.synthesis.retesting.starts import ready_pools
 
 _STEPS_WITHOUT_LIMIT = 4e10  # About a minute.
 _SHARE_FOR_LISTING, _LEAST_LISTING_SECONDS = 0.8, 0.2
-_EFFORT_GROWTH = 3
+_EFFORT_GROWTH, _SETS_SAMPLED = 3, 10_000
 _LABEL = re.compile(r"follow[\W_]*up[\W_]*(\d{1,99})", re.IGNORECASE)
 
 
@@ -175,8 +175,11 @@ def _floor_of(searches: Sequence[Search], caps: Caps) -> int:
 
 
 def _checked(searches: Sequence[Search], first: Design, caps: Caps) -> Design:
-    if any(any(clashes_among(search.candidates.sets, search.pools)) for search in searches):
-        raise SolverError("the new pools do not tell two sets apart; please report this")
+    for search in searches:
+        # Pools for a list that was cut short are disjunct, which has been checked in itself.
+        sets = search.candidates.sets[: None if search.candidates.is_complete else _SETS_SAMPLED]
+        if any(clashes_among(sets, search.pools)):
+            raise SolverError("the new pools do not tell two sets apart; please report this")
     # There can be a million pools of one item, which are quicker left as they are.
     pools = sorted(tuple(sorted(pool)) if pool[1:] else pool for pool in _pools_of(searches))
     try:
