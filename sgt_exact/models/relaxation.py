@@ -14,6 +14,8 @@ from sgt_exact.runtime.kernels.interrupts import load
 
 _SOLVED, _STOPPED, _INFEASIBLE = range(3)
 _MOST_ITERATIONS = 2**31 - 1
+# No more columns and rows can be handed to HiGHS, and no other thread runs meanwhile.
+_LINES_A_SECOND = 1e6
 
 
 def relaxed_fractions(
@@ -30,7 +32,9 @@ def relaxed_fractions(
     load("scipy.optimize")  # Here, since the solver's thread must not be left in an import.
     if (n := len(item_costs)) == 0:
         return None if size else item_costs
-    deadline.check("the relaxation was")
+    negative_rows = sparse.lengths_of(items_of)[miss_costs < 0].sum()
+    if deadline.expired or n + negative_rows > deadline.remaining * _LINES_A_SECOND:
+        raise deadline.unfinished("the relaxation was")
     solve = partial(_solved, items_of, item_costs, miss_costs, size, deadline)
     result = interruptible(solve, solve, deadline)
     if result is None or result.status == _STOPPED:

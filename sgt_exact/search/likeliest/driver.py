@@ -36,7 +36,7 @@ from sgt_exact.search.ties import second_cover
 
 _STEPS_AT_ONCE = tuning.STEPS_PER_CALL // 4
 # The local search is not paused, so it gets only the steps that fit the time, and a few more.
-_SLOWEST_STEPS_A_SECOND, _LATE_STEPS = 1e8, 1e7
+_SLOWEST_STEPS_A_SECOND, _LATE_STEPS = 3e7, 5e6
 _MOST_PRICE = 745 * UNITS  # As for any other cost.
 _PLACE_BYTES, _MEMBERSHIP_BYTES = 350, 100  # For each item or test, and for each membership.
 

@@ -5,8 +5,11 @@ import re
 from collections.abc import Iterable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
-from itertools import count
+from itertools import chain, count
 
+import numpy as np
+
+from sgt_exact.problem import sparse
 from sgt_exact.problem.design import Design
 from sgt_exact.problem.instance import Instance
 from sgt_exact.problem.status import Status
@@ -182,10 +185,12 @@ def _checked(searches: Sequence[Search], first: Design, caps: Caps) -> Design:
             raise SolverError("the new pools do not tell two sets apart; please report this")
     # There can be a million pools of one item, which are quicker left as they are.
     pools = sorted(tuple(sorted(pool)) if pool[1:] else pool for pool in _pools_of(searches))
+    sizes = np.fromiter(map(len, pools), np.int64)
+    rows = sparse.from_lengths(sizes, np.fromiter(chain.from_iterable(pools), np.uint32))
     try:
-        return Design.from_pools(
-            pools,
-            n=first.n,
+        return Design(
+            sparse.transposed(rows, first.n),
+            tests=len(pools),
             gamma=caps.gamma,
             rho=caps.rho,
             item_labels=first.item_labels,
