@@ -115,6 +115,7 @@ def exact_posterior(instance: Instance, budget: Budget) -> Posterior:
 def _weighed(evidence: Evidence, d: int | None, budget: Budget) -> Floats:
     if d is None:
         return given_priors(evidence, budget)
+    budget.hold(FIGURE_BYTES * len(evidence.cover.items))  # The open items' are found apart.
     check_possible(evidence, d, budget.deadline)
     return given_size(evidence, d, budget)
 
